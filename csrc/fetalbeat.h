@@ -1,0 +1,118 @@
+/* fetalbeat: fetal heartbeats from abdominal ECG, as a stream, in fixed point.
+ * For research. Not a medical device.
+ *
+ *     static uint32_t memory[FB_ADAPTIVE_STATE_BYTES(4) / 4];
+ *     fb_config config = {.fs_hz = 1000, .leads = 4};
+ *     fb_sink sink = {.on_event = my_handler};
+ *
+ *     if (fb_init(memory, sizeof memory, &config) != FB_OK) { ... }
+ *     while (...) { fb_push(memory, samples_nv, count, &sink); }
+ *     fb_flush(memory, &sink);
+ *
+ * Samples are nanovolts, lead by lead within each instant, with any offset. Blocks may have any
+ * length: the events do not depend on how the input was cut. An event is never taken back.
+ *
+ * The state is the caller's and holds no pointers, so it can be copied as bytes within one build.
+ * The core has no heap, no floating point and no writable globals; detectors are independent.
+ *
+ * Start a config or a sink from zero: a zero field always selects the default.
+ * Compile with FB_WITH_ADAPTIVE=0 or FB_WITH_CLASSIC=0 to link only the other method.
+ */
+#ifndef FETALBEAT_H
+#define FETALBEAT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define FB_MAX_LEADS 4
+
+/* The sample of a lead that is off, railed or lost. */
+#define FB_MISSING INT32_MIN
+
+/* Enough state for a method on any target, for static allocation. Both are multiples of 4. */
+#define FB_ADAPTIVE_STATE_BYTES(leads) (10240u + 4096u * (leads))
+#define FB_CLASSIC_STATE_BYTES(leads) (2048u + 2048u * (leads))
+
+typedef enum {
+    FB_OK = 0,
+    FB_ERROR_NULL = 1,     /* a required pointer is NULL */
+    FB_ERROR_RATE = 2,     /* fs_hz is not 250, 500 or 1000 */
+    FB_ERROR_LEADS = 3,    /* leads is not 1 to FB_MAX_LEADS */
+    FB_ERROR_METHOD = 4,   /* an unknown method or option, or one left out of this build */
+    FB_ERROR_MEMORY = 5,   /* the state is too small or not aligned like uint32_t */
+    FB_ERROR_NOT_READY = 6 /* no fb_init succeeded since the last fb_flush */
+} fb_status;
+
+enum { FB_METHOD_ADAPTIVE = 0, FB_METHOD_CLASSIC = 1 };
+
+/* Matonia's linear operations, nonlinear operations and decision stages. */
+enum { FB_LO1 = 1, FB_LO2 = 2, FB_LO3 = 3 };
+enum { FB_NO1 = 1, FB_NO2 = 2, FB_NO3 = 3, FB_NO4 = 4 };
+enum { FB_DS1 = 1, FB_DS1A = 2, FB_DS1B = 3, FB_DS2 = 4 };
+
+typedef struct {
+    uint32_t start_ms; /* the time of the first sample */
+    uint16_t fs_hz;    /* 250, 500 or 1000 */
+    uint8_t leads;     /* 1 to FB_MAX_LEADS */
+    uint8_t method;    /* FB_METHOD_* */
+    uint8_t linear;    /* FB_LO*, classic only */
+    uint8_t nonlinear; /* FB_NO*, classic only */
+    uint8_t decision;  /* FB_DS*, classic only */
+} fb_config;
+
+/* Ignore a kind that you do not know. */
+enum {
+    FB_EVENT_FETAL_BEAT = 1,
+    FB_EVENT_MATERNAL_BEAT = 2,
+    FB_EVENT_FETAL_RATE = 3,    /* value: 0.1 bpm, or 0 for no rate; holds until the next one */
+    FB_EVENT_MATERNAL_RATE = 4, /* the same */
+    FB_EVENT_SIGNAL = 5         /* value: FB_SIGNAL_*; holds until the next one */
+};
+
+enum {
+    FB_SIGNAL_STARTING = 0, /* too little signal so far; the state before any event */
+    FB_SIGNAL_TRACKING = 1, /* fetal beats are being reported */
+    FB_SIGNAL_NO_FETUS = 2, /* the leads work, but show no fetal beat that can be trusted */
+    FB_SIGNAL_NO_INPUT = 3  /* every lead is missing or flat */
+};
+
+/* Events of one kind come in order of time. */
+typedef struct {
+    uint32_t time_ms; /* when it happened, filter delay removed; wraps after 49.7 days */
+    uint16_t value;   /* see the kind; 0 for a beat */
+    uint8_t kind;     /* FB_EVENT_* */
+    uint8_t quality;  /* of a beat: 0 (barely seen) to 100; 0 for other kinds */
+} fb_event;
+
+/* Where the output goes. The handlers run inside fb_push and fb_flush and must not call either
+ * on the same state. Any field may be NULL.
+ *
+ * on_stage receives each stage's output as it is made, to find where a port departs from the
+ * model. The stages' numbers and contents are diagnostics, and may change between releases. */
+typedef struct {
+    void (*on_event)(void *user, const fb_event *event);
+    void (*on_stage)(void *user, unsigned stage, const int16_t *values, size_t count);
+    void *user;
+} fb_sink;
+
+/* The bytes of state that this configuration needs, or 0 if it is not valid. */
+size_t fb_state_size(const fb_config *config);
+
+/* Starts a record in `size` bytes at `state`. */
+fb_status fb_init(void *state, size_t size, const fb_config *config);
+
+/* Takes `count` instants of `leads` samples each. */
+fb_status fb_push(void *state, const int32_t *samples_nv, size_t count, const fb_sink *sink);
+
+/* Ends the record and reports what was still undecided. */
+fb_status fb_flush(void *state, const fb_sink *sink);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

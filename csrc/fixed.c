@@ -1,0 +1,32 @@
+#include "fixed.h"
+
+int32_t fb_sqrt(uint32_t x)
+{
+    uint32_t root = 0;
+    for (uint32_t bit = (uint32_t)1 << 30; bit != 0; bit >>= 2) {
+        uint32_t trial = root + bit;
+        root >>= 1;
+        if (x >= trial) {
+            x -= trial;
+            root += bit;
+        }
+    }
+    return (int32_t)root;
+}
+
+unsigned fb_bits(uint64_t x)
+{
+    uint32_t word = (uint32_t)(x >> 32);
+    unsigned bits = 32;
+    if (word == 0) {
+        word = (uint32_t)x;
+        bits = 0;
+    }
+    for (unsigned step = 16; step != 0; step >>= 1) {
+        if (word >> step != 0) {
+            word >>= step;
+            bits += step;
+        }
+    }
+    return bits + (unsigned)word;
+}

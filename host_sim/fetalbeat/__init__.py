@@ -1,0 +1,37 @@
+"""Fetal heartbeats from abdominal ECG. For research; not a medical device.
+
+The names in `__all__` are the public API. Every module with a leading underscore is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._errors import FetalbeatError, FetalbeatWarning
+
+if TYPE_CHECKING:
+    from ._detect import detect
+    from ._io import read
+    from ._record import Record
+    from ._result import Result
+    from ._stream import Stream
+
+__all__ = ["FetalbeatError", "FetalbeatWarning", "Record", "Result", "Stream", "detect", "read"]
+
+# Imported on first use, so that `fetalbeat --help` does not wait for NumPy.
+_HOMES = {
+    "Record": "._record",
+    "Result": "._result",
+    "Stream": "._stream",
+    "detect": "._detect",
+    "read": "._io",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
