@@ -1,0 +1,1 @@
+"""What is worked out on the host from the beats: scores, rates, variability and QT."""
