@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import unicorn
-
 from fetalbeat import FetalbeatError
 from fetalbeat._mcu.image import HELPERS
 from fetalbeat._mcu.machine import Machine, TargetFault
