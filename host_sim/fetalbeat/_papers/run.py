@@ -38,7 +38,7 @@ def run(name: str, signal: ArrayLike, fs: float) -> Result:
 
     def place(beats: Beats) -> Beats:
         at = np.unique(np.rint(beats * (fs / inner_fs)).astype(np.int64).clip(0, len(present) - 1))
-        return at[present[at]]
+        return np.asarray(at[present[at]])
 
     fetal, maternal = place(found.fetal), place(found.maternal)
     reliability = getattr(found, "reliability", None)

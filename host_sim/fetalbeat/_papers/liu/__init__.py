@@ -1,0 +1,131 @@
+"""Liu and Li, "Systematic Methods for Fetal Electrocardiographic Analysis: Determining the Fetal
+Heart Rate, RR Interval and QT Interval", Computing in Cardiology 40, 2013.
+
+1. Wavelet detrending and a comb notch. Leads whose sample entropy is over 1.5 are dropped. The
+   first principal component, or the best lead, is the reference.
+2. Maternal peaks in the reference by a threshold, revised, then located in each lead.
+3. In each lead, an R-to-R template of 2000 points is compressed to every period, aligned with
+   tenfold oversampling, and subtracted.
+4. Fetal peaks by a threshold, from the lead with the smallest RR deviation; failing that, by an
+   adaptive threshold or in the principal component. Then rate, RR and QT.
+
+Left open, and our choice:
+- The wavelet is coif3. Soft thresholding takes four levels, at the universal threshold.
+- The comb's teeth are 2 Hz wide, at 50 or 60 Hz as the spectrum shows.
+- Sample entropy has m = 2 and r = 0.2 SD, on 500 patterns from each episode.
+- The parabola spans 71 ms for the mother and 31 ms for the fetus. The thresholds are 0.8 and 0.7
+  of the usual peak after the logarithm. The adaptive one is the level with the smallest deviation.
+- The revision is given only by a citation. Ours drops a peak between two intervals that are 15 %
+  from the running median, and looks for peaks where beats are due in a long interval.
+- A beat is abnormal at 20 % from the median interval, or 50 % from the median amplitude.
+- The alignment minimises the squared error over the QRS, within 8 ms.
+- QT runs from the template's first steep slope to where the T wave's tangent meets the baseline.
+
+Departures:
+- The paper names the revision for maternal peaks. We also give it to the final fetal sequence, as
+  part of the same threshold method; `fetalbeat reproduce liu` shows the figures without it.
+- The fall-backs prefer, as the first test does, a sequence with more beats than the mother has.
+- Both paths are notched, where the paper's text names the notch only for the reference's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common import comb_notch, highest_near, principal_component, require_maternal, windows
+from ..recording import Beats, Floats
+from . import filters, peaks, template
+from .peaks import FETUS, MOTHER
+
+FS = filters.FS
+POOR_ENTROPY = 1.5
+PCA_ENTROPY_RATIO = 1.5
+MAX_RR_DEVIATION_MS = 90
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The paper's outputs, and the signals of its figures. Positions are in ms."""
+
+    fetal: Beats
+    maternal: Beats
+    unrevised: Beats
+    """The fetal beats as the detector gave them."""
+    entropy: Floats
+    good: Beats
+    """The leads that were kept."""
+    abdominal: Floats
+    """Those leads, filtered."""
+    residual: Floats
+    """Those leads without the maternal ECG."""
+    detector: str
+    """Which gave the beats: the threshold, the adaptive threshold or PCA."""
+    qt_ms: float | None
+
+    @property
+    def rr_ms(self) -> Beats:
+        return np.diff(self.fetal)
+
+    @property
+    def rate_bpm(self) -> Floats:
+        return 60 * FS / self.rr_ms
+
+
+def analyse(leads: Floats) -> Analysis:
+    """All four steps, on (leads, samples) at 1 kHz."""
+    notched = comb_notch(leads, FS)
+    filtered = filters.detrend(notched, filters.BELOW_8_HZ)
+    entropy = np.array([filters.lead_entropy(lead) for lead in filtered])
+    good = good_leads(entropy)
+    abdominal = filters.denoise(filters.detrend(notched[good], filters.BELOW_1_HZ))
+
+    enhanced = peaks.enhance(reference_signal(filtered, entropy), MOTHER)
+    maternal = require_maternal(peaks.revise(peaks.threshold(enhanced, MOTHER), enhanced, MOTHER))
+
+    residual = np.array(
+        [x - template.maternal_ecg(x, _actual_peaks(x, maternal)) for x in abdominal]
+    )
+    residual = filters.detrend(filters.denoise(residual), filters.BELOW_1_HZ)
+    unrevised, fetal, source, detector = fetal_peaks(residual, len(maternal))
+    qt_ms = template.qt_ms(source, fetal)
+    return Analysis(fetal, maternal, unrevised, entropy, good, abdominal, residual, detector, qt_ms)
+
+
+def good_leads(entropy: Floats) -> Beats:
+    """The leads whose sample entropy is at most 1.5, and at least the best two."""
+    return np.sort(np.argsort(entropy)[: max(2, np.count_nonzero(entropy <= POOR_ENTROPY))])
+
+
+def reference_signal(filtered: Floats, entropy: Floats) -> Floats:
+    """The first principal component, unless it is much noisier than the best lead."""
+    component = principal_component(filtered)
+    if filters.lead_entropy(component) > PCA_ENTROPY_RATIO * entropy.min():
+        return np.asarray(filtered[entropy.argmin()])
+    return component
+
+
+def _actual_peaks(lead: Floats, candidates: Beats) -> Beats:
+    """The lead's own R peaks, near the reference's."""
+    half = template.HALF_QRS_MS
+    beat = windows(lead, candidates, half, half).mean(axis=0)
+    beat -= np.median(beat)
+    top = int(np.abs(beat).argmax())
+    return np.unique(highest_near(lead * np.sign(beat[top]), candidates + top - half, 5))
+
+
+def fetal_peaks(residual: Floats, maternal_count: int) -> tuple[Beats, Beats, Floats, str]:
+    """Step 4: the beats before and after revision, their signal, and the detector's name."""
+    sources = [*residual, principal_component(residual)]
+    enhanced = [peaks.enhance(source, FETUS) for source in sources]
+    leads = range(len(residual))
+    tried = [(peaks.threshold(enhanced[i], FETUS), i, "threshold") for i in leads]
+    beats, i, detector = min(tried, key=lambda x: peaks.rr_deviation(x[0]))
+    if not (peaks.rr_deviation(beats) < MAX_RR_DEVIATION_MS and len(beats) > maternal_count):
+        tried = [
+            (peaks.adaptive_threshold(enhanced[i], FETUS), i, "adaptive threshold") for i in leads
+        ]
+        tried.append((peaks.threshold(enhanced[-1], FETUS), -1, "PCA"))
+        beats, i, detector = min(
+            tried, key=lambda x: (len(x[0]) <= maternal_count, peaks.rr_deviation(x[0]))
+        )
+    return beats, peaks.revise(beats, enhanced[i], FETUS), sources[i], detector
