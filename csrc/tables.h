@@ -1,0 +1,23 @@
+/* Written by tools/make_tables.py: change the specifications there. */
+#ifndef FB_TABLES_H
+#define FB_TABLES_H
+
+#include "biquad.h"
+
+/* How late a QRS peak leaves the front end. */
+#define FB_FRONT_END_DELAY_MS 7
+
+/* From slopes to the pass band: high-pass, low-pass, two notches. */
+#define FB_BAND_SECTIONS 4
+extern const fb_biquad fb_band[FB_BAND_SECTIONS];
+
+/* From changes at 250 Hz to slopes. */
+extern const int16_t fb_decimate_250_q15[4];
+
+/* From changes at 500 Hz to slopes. */
+extern const int16_t fb_decimate_500_q15[8];
+
+/* From changes at 1000 Hz to slopes. */
+extern const int16_t fb_decimate_1000_q15[16];
+
+#endif

@@ -1,0 +1,52 @@
+"""One lead's way in, from nanovolts to slopes at 250 Hz; the twin of input.c."""
+
+import numpy as np
+
+from .._core import FRAME, MISSING
+from . import tables
+from .arithmetic import Arithmetic, Array, Value
+from .vector import correlate
+
+NO_LEVEL = 1 << 30
+GRACE_FRAMES = 5
+TAPS_Q15 = (tables.DECIMATE_250_Q15, tables.DECIMATE_500_Q15, tables.DECIMATE_1000_Q15)
+
+
+class Input:
+    """Works a frame at a time, where C works in batches. The input rate is 250 Hz << octaves."""
+
+    def __init__(self, ar: Arithmetic, octaves: int) -> None:
+        self._ar = ar
+        self._octaves = octaves
+        self._taps_q15: Array = np.array(TAPS_Q15[octaves], ar.dtype)
+        self._past = ar.zeros(len(self._taps_q15) - 1)
+        self._level: Value = NO_LEVEL
+        self._grace = 0
+        self.lost = self.broken = False
+
+    def frame(self, samples_nv: Array) -> Array:
+        """The slopes of one frame. If it is short of samples, the last one is held."""
+        ar, octaves, past = self._ar, self._octaves, len(self._past)
+        good = np.flatnonzero(samples_nv != MISSING)
+        levels = np.concatenate([[self._level], ar.floor(samples_nv[good], 7 - octaves)])
+        steps = levels[1:] - levels[:-1]
+        jumps = (steps < -32768) | (steps > 32767)
+        steps[jumps] = 0
+        changes = np.concatenate([self._past, ar.zeros(FRAME << octaves)])
+        changes[past + good] = steps
+        self._past = changes[-past:]
+        frame_q15 = correlate(ar, changes, 1 << octaves, self._taps_q15, 15, FRAME)
+
+        missing = len(samples_nv) - len(good)
+        self.broken = missing > 0 or bool(jumps.any())
+        self.lost = 2 * missing > FRAME << octaves
+        self._level = NO_LEVEL if self.lost else levels[-1]
+        if self.broken:
+            self._grace = 0
+        if np.abs(frame_q15).max() >= 0.5:
+            self._grace = 0 if self.broken else GRACE_FRAMES
+        elif self._grace == 0:
+            self.lost = True
+        else:
+            self._grace -= 1
+        return frame_q15

@@ -1,0 +1,155 @@
+"""Design the core's filters from their specifications, and write the tables for C and the model.
+
+Usage: python tools/make_tables.py
+"""
+
+import sys
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import signal
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTICE = "Written by tools/make_tables.py: change the specifications there."
+
+FS = 250
+HIGH_PASS_HZ = 8
+LOW_PASS_HZ = 70
+NOTCH_HZ = (50, 60)
+NOTCH_Q = 15
+# The low-pass is one section at 250 Hz and the decimator's filter, which is fitted so that the two
+# have the magnitude of a 4th-order Butterworth filter.
+SECTION_HZ = 75
+SECTION_Q = 1.15
+ALIAS_HZ = FS - LOW_PASS_HZ
+SPAN = 4
+# Summing slopes takes more headroom than a section has; the low-pass section gives the gain back.
+HIGH_PASS_GAIN = 0.75
+QRS_SIGMA_MS = 7
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A number becomes a macro, a vector an int16_t array, and rows of five an fb_biquad array."""
+
+    name: str
+    about: str
+    values: int | Integers
+
+
+def quantize(values: ArrayLike, bits: int) -> Integers:
+    whole: Integers = np.rint(np.asarray(values) * 2**bits).astype(np.int64)
+    if np.any((whole < -32768) | (whole > 32767)):
+        raise ValueError(f"{values!s} does not fit 16 bits as Q{bits}")
+    return whole
+
+
+def to_sos(rows: ArrayLike) -> Floats:
+    """Rows of fb_biquad in SciPy's form."""
+    table = np.asarray(rows)
+    return np.column_stack([table[:, :3] / 2**12, np.ones(len(table)), -table[:, 3:] / 2**14])
+
+
+def biquads(sos: ArrayLike) -> Integers:
+    """SciPy's sections as rows of fb_biquad, if no input can overflow them."""
+    exact = np.atleast_2d(np.asarray(sos))
+    rows = np.hstack([quantize(exact[:, :3], 12), quantize(-exact[:, 4:], 14)])
+    for section in to_sos(rows):
+        gain = np.abs(signal.sosfilt(section, signal.unit_impulse(20_000))).sum()
+        if not gain < 3.99:
+            raise ValueError(f"section {section} can amplify by {gain:.2f}, and 4 overflows")
+    return rows
+
+
+def band() -> Integers:
+    b, a = signal.butter(2, HIGH_PASS_HZ, "high", fs=FS)
+    gain = HIGH_PASS_GAIN * b[0]
+    high_pass = [gain, -gain, 0, *a]  # its other zero is the input stage's difference
+    w = 2 * FS * np.tan(np.pi * SECTION_HZ / FS)
+    low_pass = signal.bilinear([w**2 / HIGH_PASS_GAIN], [1, w / SECTION_Q, w**2], FS)
+    notches = [np.hstack(signal.iirnotch(hz, NOTCH_Q, fs=FS)) for hz in NOTCH_HZ]
+    return biquads(np.vstack([high_pass, np.hstack(low_pass), *notches]))
+
+
+def decimator(fs: int) -> Integers:
+    """Taps from changes at `fs` to slopes: a sum over 4 ms, then a least-squares low-pass."""
+    ratio = fs // FS
+    length = (SPAN - 1) * ratio + 1
+    passed, stopped = np.arange(0.0, 101), np.arange(float(ALIAS_HZ), fs / 2)
+    wanted = 1 / np.sqrt(1 + (passed / LOW_PASS_HZ) ** 8)
+    section = np.abs(signal.sosfreqz(to_sos(band())[1:2], passed, fs=FS)[1]) * HIGH_PASS_GAIN
+    lags = np.arange(length) - (length - 1) / 2
+    cosines = np.cos(2 * np.pi * np.outer(np.r_[passed, stopped], lags) / fs)
+    weights = np.r_[section, np.full(len(stopped), 3.0)]
+    target = np.r_[wanted, np.zeros(len(stopped))]
+    low_pass = np.linalg.lstsq(cosines * weights[:, None], target, rcond=1e-9)[0]
+    return np.convolve(quantize(low_pass / ratio, 15), np.ones(ratio, np.int64))
+
+
+def delay_ms() -> int:
+    """How late the front end delivers the peak of a triphasic QRS complex."""
+    t = np.arange(-500, 500) / QRS_SIGMA_MS
+    qrs = (1 - t**2) * np.exp(-(t**2) / 2)
+    slopes = signal.lfilter(decimator(1000), 1, np.diff(qrs, prepend=0))
+    phases = signal.sosfilt(to_sos(band()), slopes.reshape(-1, 4), axis=0)
+    return int(np.argmax(phases) - np.argmax(qrs))
+
+
+def front_end_tables() -> list[Table]:
+    return [
+        Table("front_end_delay_ms", "How late a QRS peak leaves the front end.", delay_ms()),
+        Table("band", "From slopes to the pass band: high-pass, low-pass, two notches.", band()),
+        *(
+            Table(f"decimate_{fs}_q15", f"From changes at {fs} Hz to slopes.", decimator(fs))
+            for fs in (250, 500, 1000)
+        ),
+    ]
+
+
+def tables() -> list[Table]:
+    return [*front_end_tables()]
+
+
+def _lines(values: Integers, brackets: str) -> str:
+    if values.ndim == 1:
+        text = ", ".join(map(str, values)) + ","
+        return textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    ")
+    return "\n".join(f"    {brackets[0]}{', '.join(map(str, row))}{brackets[1]}," for row in values)
+
+
+def render() -> dict[Path, str]:
+    """The text of each generated file."""
+    header = [f'/* {NOTICE} */\n#ifndef FB_TABLES_H\n#define FB_TABLES_H\n\n#include "biquad.h"']
+    source = [f'/* {NOTICE} */\n#include "tables.h"\n\n/* clang-format off */']
+    model = [f'"""{NOTICE}"""\n\n# fmt: off']
+    for table in tables():
+        name, values = table.name, table.values
+        if isinstance(values, int):
+            header.append(f"/* {table.about} */\n#define FB_{name.upper()} {values}")
+            model.append(f"# {table.about}\n{name.upper()} = {values}")
+            continue
+        array, count = f"const int16_t fb_{name}[{len(values)}]", ""
+        if values.ndim == 2:
+            array = f"const fb_biquad fb_{name}[FB_{name.upper()}_SECTIONS]"
+            count = f"#define FB_{name.upper()}_SECTIONS {len(values)}\n"
+        header.append(f"/* {table.about} */\n{count}extern {array};")
+        source.append(f"{array} = {{\n{_lines(values, '{}')}\n}};")
+        model.append(f"# {table.about}\n{name.upper()} = (\n{_lines(values, '()')}\n)")
+    files = {
+        "csrc/tables.h": [*header, "#endif"],
+        "csrc/tables.c": source,
+        "host_sim/fetalbeat/_model/tables.py": model,
+    }
+    return {ROOT / path: "\n\n".join(parts) + "\n" for path, parts in files.items()}
+
+
+if __name__ == "__main__":
+    for path, text in render().items():
+        path.write_text(text, encoding="utf-8")
+        print(path.relative_to(ROOT), file=sys.stderr)
