@@ -1,9 +1,8 @@
 """Detection in a whole recording."""
 
-from importlib import import_module
-
 from numpy.typing import ArrayLike
 
+from . import _papers
 from ._core import MAX_LEADS
 from ._errors import FetalbeatError
 from ._methods import is_paper_method
@@ -28,8 +27,6 @@ def detect(
             f"the signal must have the shape (samples, leads), not {columns.shape}{hint}"
         )
     if engine in (None, "float") and is_paper_method(method):
-        papers = import_module("._papers", __package__)
-        result: Result = papers.detect(method.lower(), as_microvolts(columns), checked_rate(fs))
-        return result
+        return _papers.detect(method.lower(), as_microvolts(columns), checked_rate(fs))
     stream = Stream(fs, leads, method, "c" if engine is None else engine)
     return join([stream.push(columns), stream.flush()])

@@ -1,10 +1,8 @@
 """The names of the methods, and the core's configuration for each."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
 from ._core import Config, Method
 from ._errors import FetalbeatError
+from ._papers import METHODS
 
 _CLASSIC_PARTS = {
     "linear": ("lo1", "lo2", "lo3"),
@@ -13,17 +11,9 @@ _CLASSIC_PARTS = {
 }
 
 
-def _paper_methods() -> tuple[str, ...]:
-    if find_spec("._papers", __package__) is None:
-        return ()
-    return tuple(getattr(import_module("._papers", __package__), "METHODS", ()))
-
-
 def is_paper_method(method: object) -> bool:
     """Whether `method` sees the whole record at once, and so runs on the host alone."""
-    if not isinstance(method, str) or method.lower().startswith(("adaptive", "classic")):
-        return False
-    return method.lower() in _paper_methods()
+    return str(method).lower() in METHODS
 
 
 def _classic_options(method: str, parts: list[str]) -> dict[str, int]:
@@ -52,5 +42,5 @@ def core_config(method: str, fs_hz: int, leads: int) -> Config:
             f"method {method!r} needs the whole record and runs only on the host: "
             "use detect, with no engine"
         )
-    known = ", ".join(["adaptive", "classic", "classic-lo3-no4-ds2 or the like", *_paper_methods()])
+    known = ", ".join(["adaptive", "classic", "classic-lo3-no4-ds2 or the like", *METHODS])
     raise FetalbeatError(f"unknown method {method!r}: choose from {known}")

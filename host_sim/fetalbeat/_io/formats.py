@@ -5,27 +5,61 @@ from importlib import import_module
 from pathlib import Path
 
 from .._errors import FetalbeatError
+from .folders import SUFFIXES, header_of
 from .source import Source, check_channels, printable
 
-_READERS = {".hea": "wfdb", ".edf": "edf"}
+_BY_SUFFIX = {".hea": "wfdb", ".edf": "edf", ".bdf": "edf", ".mat": "mat", ".npy": "npy"}
+_BY_CONTENT = {b"\xffBIOSEMI": "edf", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\x93NUMPY": "npy"}
+_NOT_READ = {
+    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save the sheet as CSV",
+    b"\x1f\x8b": "compressed: unpack it first",
+    b"version https://git-lfs": "a Git LFS pointer: fetch the file itself with 'git lfs pull'",
+}
 
 
 def locate(path: Path) -> Path:
-    """The file to read: for any of a WFDB record's names, its header."""
-    if path.is_dir():
-        raise FetalbeatError("it is a folder, not a recording")
-    if path.is_file() and path.suffix.lower() in _READERS:
-        return path
-    for other in (Path(f"{path}.hea"), path.with_suffix(".hea"), Path(f"{path}.edf")):
+    """The file to read, given any of a record's names: with no suffix, or a companion file's."""
+    suffix = path.suffix.lower()
+    if path.is_file():
+        if suffix in (".dat", ".mat"):
+            return header_of(path) or path
+        if suffix in SUFFIXES:
+            return path
+        others = [path.with_suffix(".hea")]
+        if Path(path.stem).suffix.lower() in (".edf", ".bdf"):  # r01.edf.qrs
+            others.append(path.with_suffix(""))
+        return next((other for other in others if other.is_file()), path)
+    for other in (Path(f"{path}{ending}") for ending in SUFFIXES):
         if other.is_file():
             return other
-    raise FetalbeatError("not a WFDB or EDF recording" if path.exists() else "no such file")
+    if path.is_dir():
+        raise FetalbeatError("it is a folder, not a recording")
+    raise FetalbeatError("it is not a regular file" if path.exists() else "no such file")
 
 
-def open_source(path: Path) -> Source:
-    """Open a file that `locate` gave. Only its own reader is imported: some take a second."""
-    reader = import_module(f".{_READERS[path.suffix.lower()]}_format", __package__)
-    source: Source = reader.open_source(path)
+def _format(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(256)
+    if not start:
+        raise FetalbeatError("the file is empty")
+    for magic, what in _NOT_READ.items():
+        if start.startswith(magic):
+            raise FetalbeatError(f"it is {what}")
+    for magic, name in _BY_CONTENT.items():
+        if start.startswith(magic):
+            return name
+    if start.startswith(b"0       ") and len(start.splitlines()[0]) == 256:
+        return "edf"
+    return _BY_SUFFIX.get(path.suffix.lower(), "table")
+
+
+def open_source(path: Path, fs: float | None) -> Source:
+    """Open a file that `locate` gave. `fs` is the user's, which excuses a bad time column."""
+    name = _format(path)
+    reader = import_module(f".{name}_format", __package__)  # only one: some take a second
+    has_rate = name in ("wfdb", "edf")
+    source: Source = reader.open_source(path) if has_rate else reader.open_source(path, fs)
     check_channels(len(source.channels))
     channels = [
         replace(channel, name=printable(channel.name) or f"ch{number}")

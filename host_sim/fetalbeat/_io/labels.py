@@ -1,13 +1,19 @@
 """Reference beats, from WFDB annotation files and from lists in text."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FetalbeatError
+from . import cells
 from .folders import record_name
-from .source import library_errors, naming
+from .layout import is_comment
+from .source import Block, check_size, library_errors, naming, warn
+from .text import encoding, line_chunks
+
+MAX_BYTES = 2**26
 
 _EXTENSIONS = ("fqrs", "qrs", "atr", "fqrs.txt")
 _BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
@@ -27,9 +33,55 @@ def find_labels(record: str | Path, labels: str | Path | None = None) -> Path | 
             folder = Path(labels)
         else:
             extensions = [str(labels).lstrip(".")]
-    names = (record_name(record), record.name)
+    names = (record_name(record), record.name, f"{record.name}.edf")
     paths = (folder / f"{name}.{extension}" for extension in extensions for name in names)
     return next((path for path in paths if path.is_file()), None)
+
+
+def _annotations(path: Path, fs: float | None) -> Block:
+    """This is wfdb.rdann's own decoder: rdann itself never returns from a note such as "## x"."""
+    content = path.read_bytes()
+    if len(content) % 2 or not content.endswith(b"\0\0"):
+        raise FetalbeatError("it is cut short, or is not a WFDB annotation file")
+    from wfdb.io import annotation
+
+    with library_errors("WFDB annotation file"):
+        pairs = np.frombuffer(content, np.uint8).reshape(-1, 2)
+        samples, codes, *_, notes = annotation.proc_ann_bytes(pairs, None)
+    beat_codes = [one.label_store for one in annotation.ann_labels if one.symbol in _BEAT_SYMBOLS]
+    beats = np.array(samples, np.float64)[np.isin(codes, beat_codes)]
+    stated = re.match(r"## time resolution: ([1-9]\d{0,8}(?:\.\d+)?)", notes[0] if notes else "")
+    return beats * (fs / float(stated[1])) if fs and stated else beats
+
+
+def _listed(path: Path, fs: float | None) -> Block:
+    """One beat a line, all on one line, or the column "sample" of a table."""
+    lines = [line for chunk in line_chunks(path) for line in chunk]
+    lines = [line.strip() for line in lines if line.strip(" \t,;") and not is_comment(line)]
+    delimiter = next((one for one in "\t;," if lines and one in lines[0]), " ")
+    rows = [cells.split(line, delimiter) for line in lines]
+    column = 0
+    if rows and not any(map(cells.is_value, rows[0])):
+        titles = [cells.bare(title).lower() for title in rows.pop(0)]
+        named = [at for at, title in enumerate(titles) if title.startswith("sample")]
+        if len(titles) > 1 and not named and any(len(row) > 1 for row in rows):
+            raise FetalbeatError("a table of beats needs a column named 'sample'")
+        column = named[0] if named else 0
+        rows = [row for row in rows if "maternal" not in map(cells.bare, row)]
+    elif len(rows) == 1:
+        rows = [[cell] for cell in rows[0] if cell.strip()]
+    elif any(sum(bool(cell.strip()) for cell in row) > 1 for row in rows):
+        raise FetalbeatError("a table of beats needs a column named 'sample'")
+    texts = [row[column] if column < len(row) else "" for row in rows]
+    beats = cells.numbers(texts, ".")[0] if texts else np.empty(0)
+    if len(bad := np.flatnonzero(~(np.abs(beats) < 1e12))):
+        raise FetalbeatError(f"beat {bad[0] + 1}, {texts[bad[0]][:40]!r}, is not a sample number")
+    if (beats % 1).any() and len(beats) > 1 and np.median(np.abs(np.diff(beats))) < 10:
+        if fs is None:
+            raise FetalbeatError("its beats look like seconds, not sample numbers")
+        warn(path, "taking its beats for seconds, not sample numbers")
+        return beats * fs
+    return beats
 
 
 def read_labels(
@@ -37,20 +89,18 @@ def read_labels(
 ) -> NDArray[np.int64]:
     """A record's labelled beats as sorted sample indices; see `find_labels` for `labels`.
 
-    With the record's `fs`, annotations that state another time resolution are converted to it.
+    With the record's `fs`, labels in seconds or at another time resolution are converted to it.
     """
     path = find_labels(record, labels)
     if path is None:
         wanted = labels or ", ".join(f".{extension}" for extension in _EXTENSIONS)
         raise FetalbeatError(f"{record}: no labels found (looked for {wanted})")
     with naming(path):
-        if path.suffix.lower() in (".txt", ".csv"):
-            with library_errors("list of beats"):
-                return np.sort(np.loadtxt(path, ndmin=1)).astype(np.int64)
-        import wfdb
-
-        with library_errors("WFDB annotation file"):
-            found = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
-        beats = found.sample[[symbol in _BEAT_SYMBOLS for symbol in found.symbol]]
-        scale = fs / found.fs if fs and found.fs else 1
-        return np.sort(np.rint(beats * scale)).astype(np.int64)
+        check_size(path.stat().st_size, MAX_BYTES, "it")
+        is_text = path.suffix.lower() in (".txt", ".csv", ".tsv") or (
+            encoding(path) == "utf-8" and b"\0" not in path.read_bytes()
+        )
+        beats = _listed(path, fs) if is_text else _annotations(path, fs)
+        if (beats < 0).any():
+            raise FetalbeatError("it has a beat before the start of the record")
+    return np.sort(np.rint(beats)).astype(np.int64)

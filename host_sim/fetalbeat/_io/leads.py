@@ -1,7 +1,7 @@
 """Which of a file's channels reach the detector."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -23,10 +23,15 @@ _SCALP = _words(r"direct|scalp|fse")
 _CHEST = _words(r"tho|thor|thora[a-z]+|chest|mecg|brust")
 _NO_ECG = _words(
     r"time[a-z]*|date[a-z]*|elapsed|clock|index|idx|count|counter|seq|sequence|packet|frame"
-    r"|annot[a-z]*|events?|markers?|labels?|status|trig|trigger|sync|saw|dc|[fm]?qrs|beats?"
+    r"|annot[a-z]*|events?|markers?|labels?|status|trig|trigger|sync|saw|^dc|[fm]?qrs|beats?"
     r"|acc[xyz]?|accel[a-z]*|gyro[a-z]*|resp[a-z]*|matrsp|toco|uc|[fm]?hr|spo|ppg|pleth|temp"
-    r"|temperature|battery|unused|not used|^samples?(?: ?(?:no|nr|num|number|#))?$"
+    r"|temperature|battery|unused|not used|^unnamed: 0|^(?:n|id|row|#)$"
+    r"|^samples?(?:[ _]?(?:no|nr|num|number|interval|id|#)\.?)?$"
 )
+
+
+def is_abdominal(name: str) -> bool:
+    return bool(_ABDOMINAL.search(name))
 
 
 def is_scalp(channel: Channel) -> bool:
@@ -42,13 +47,15 @@ def candidates(channels: Sequence[Channel]) -> list[int]:
     ]
     if not found:
         raise FetalbeatError(f"no abdominal lead among {listing(channels)}: choose with --leads")
-    found = [i for i in found if _ABDOMINAL.search(channels[i].name)] or found
-    found = [i for i in found if (channels[i].fs or MIN_FS) >= MIN_FS] or found
-    return (
-        [i for i in found if microvolts_per(channels[i].unit)]
-        or [i for i in found if not channels[i].unit]
-        or found
-    )
+    preferences: list[Callable[[Channel], object]] = [
+        lambda channel: not channel.unit or microvolts_per(channel.unit),
+        lambda channel: (channel.fs or MIN_FS) >= MIN_FS,
+        lambda channel: is_abdominal(channel.name),
+        lambda channel: is_abdominal(channel.name) or channel.unit,
+    ]
+    for preferred in preferences:
+        found = [index for index in found if preferred(channels[index])] or found
+    return found
 
 
 def best_four(channels: Sequence[Channel], found: list[int], samples: list[Block]) -> list[int]:
@@ -62,7 +69,7 @@ def best_four(channels: Sequence[Channel], found: list[int], samples: list[Block
         for index, sample in zip(found, samples, strict=True)
         if np.count_nonzero(np.abs(np.diff(sample, axis=0)) > 0) > len(sample) / 20
     ]
-    if len(live) > MAX_LEADS and _ABDOMINAL.search(channels[live[0]].name):
+    if len(live) > MAX_LEADS and is_abdominal(channels[live[0]].name):
         return [live[at] for at in np.linspace(0, len(live) - 1, MAX_LEADS).round().astype(int)]
     return (live or found)[:MAX_LEADS]
 

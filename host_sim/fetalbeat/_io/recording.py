@@ -174,7 +174,7 @@ def open_record(
     with naming(Path(path)):
         file = locate(Path(path))
     with naming(file):
-        source = open_source(file)
+        source = open_source(file, fs)
         if not any(channel.length for channel in source.channels):
             raise FetalbeatError("it has no samples")
         chosen = _choose(file, source, leads)

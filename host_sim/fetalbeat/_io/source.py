@@ -1,7 +1,7 @@
 """What every format's reader gives, and the limits that they share."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,8 @@ BLOCK_VALUES = 2**19
 """About how many samples, over all of a file's channels, a reader holds at a time."""
 
 Block = NDArray[np.float64]
+Gaps = Sequence[tuple[int, int]]
+"""(row, count) in order: that many samples were lost just ahead of that stored row."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,39 @@ class Source:
     channels: list[Channel]
     blocks: Callable[[Sequence[int]], Iterator[Block]]
     """New (samples, channels) arrays of channels that share a rate, each in its own unit."""
+
+
+def missing(count: int, width: int) -> Iterator[Block]:
+    step = BLOCK_VALUES // width
+    for start in range(0, count, step):
+        yield np.full((min(step, count - start), width), np.nan)
+
+
+def with_gaps(blocks: Iterable[Block], gaps: Gaps) -> Iterator[Block]:
+    """The stored rows, with missing samples where some were lost."""
+    first = passed = 0
+    for block in blocks:
+        start = 0
+        while passed < len(gaps) and gaps[passed][0] < first + len(block):
+            row, count = gaps[passed]
+            if row - first > start:
+                yield block[start : row - first]
+            yield from missing(count, block.shape[1])
+            start, passed = row - first, passed + 1
+        yield block[start:]
+        first += len(block)
+
+
+def check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise FetalbeatError(f"{what} takes {size / 2**20:,.1f} MiB; the limit is {limit >> 20:,}")
+
+
+def check_complete(name: str, size: int, promised: int) -> None:
+    if size < promised:
+        raise FetalbeatError(
+            f"{name} is cut short: it has {size:,} bytes, and the header promises {promised:,}"
+        )
 
 
 def check_channels(count: int) -> None:
@@ -64,7 +99,7 @@ def decode(raw: bytes) -> str:
 
 
 def warn(path: Path, message: str) -> None:
-    warnings.warn(f"{path}: {message}", FetalbeatWarning, stacklevel=2)
+    warnings.warn(printable(f"{path}: {message}"), FetalbeatWarning, stacklevel=1)
 
 
 @contextmanager

@@ -1,0 +1,144 @@
+"""Text tables. They are parsed once, into a temporary file of numbers."""
+
+import tempfile
+import weakref
+from collections.abc import Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import FetalbeatError
+from . import cells, openbci
+from .grid import HEAD_ROWS, Column, Grid, as_source, find_time
+from .layout import Layout, Row, is_comment, sniff
+from .source import Block, Source, check_size, warn
+from .text import line_chunks
+
+MAX_BYTES = 2**31
+_IN_MEMORY_BYTES = 2**25
+_HEAD_LINES = 1000
+
+
+class _Table:
+    """The values of a table's number and clock columns."""
+
+    def __init__(self, path: Path, layout: Layout) -> None:
+        self._path, self._layout = path, layout
+        self._kept = [(at, mark) for at, mark in enumerate(layout.marks) if mark]
+        self._headers = set(layout.preamble)
+        self._store = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+        weakref.finalize(self, self._store.close)
+        self._line = len(layout.preamble)
+        self._told: set[str] = set()
+        self._has_time: bool | None = None
+        self.rows = 0
+        self.columns = [
+            Column(layout.columns[at].name, "s") if mark == ":" else layout.columns[at]
+            for at, mark in self._kept
+        ]
+        self.has_values = np.zeros(len(self._kept), bool)
+        self.faults: dict[int, str] = {}
+
+    def add(self, lines: list[str], ended: bool = True) -> None:
+        """Take the next lines; `ended` is false for a last line that has no line end."""
+        numbered = [(self._line + at, self._row(at, x, ended)) for at, x in enumerate(lines, 1)]
+        self._line += len(lines)
+        rows = [(number, row) for number, row in numbered if row is not None]
+        if not rows:
+            return
+        by_column = list(zip(*(row for _, row in rows), strict=True))
+        values = np.empty((len(rows), len(self._kept)))
+        for index, (at, mark) in enumerate(self._kept):
+            values[:, index], bad = cells.numbers(by_column[at], mark)
+            if bad is not None and index not in self.faults:
+                cell = by_column[at][bad].strip()[:40]
+                self.faults[index] = f"line {rows[bad][0]}, column {at + 1}: {cell!r} is no number"
+        self.has_values |= ~np.isnan(values).all(axis=0)
+        if self._has_time is None:
+            self._has_time = find_time(self.columns, values[:HEAD_ROWS])[0] is not None
+        if self._has_time:
+            values = values[~np.isnan(values).all(axis=1)]
+        elif empty := [n for n, row in rows if not "".join(row).strip()][:1]:
+            self._tell("empty", f"line {empty[0]}: rows of empty cells count as missing samples")
+        self._store.write(values.tobytes())
+        self.rows += len(values)
+
+    def _row(self, at: int, line: str, ended: bool) -> Row | None:
+        """A line's cells, one for each column; None if it is not a sample."""
+        width, delimiter = len(self._layout.columns), self._layout.delimiter
+        row = cells.split(line, delimiter)
+        if len(row) == width and row[0].lstrip(" -")[:1].isdigit() and line not in self._headers:
+            return row
+        where = f"line {self._line + at}"
+        if not line.strip(" \xa0" if delimiter == "\t" else None):
+            if width == 1 and ended:
+                self._tell(
+                    "blank", f"{where}: blank lines are skipped; write NaN for a lost sample"
+                )
+            return None
+        if is_comment(line) or (line in self._headers and any(map(cells.bare, row))):
+            return None
+        if not any(map(cells.is_value, row)) and not all(map(cells.is_missing, row)):
+            self._tell("text", f"{where}: skipping text among the samples: {line.strip()[:40]!r}")
+            return None
+        if len(row) < width and not ended:
+            self._tell("cut", f"{where}, the last, is cut short and was left out")
+            return None
+        if any(map(cells.bare, row[width:])) or (len(row) < width and delimiter == " "):
+            raise FetalbeatError(f"{where} has {len(row)} cells, but the table has {width} columns")
+        return (row + [""] * width)[:width]
+
+    def _tell(self, topic: str, message: str) -> None:
+        if topic not in self._told:
+            self._told.add(topic)
+            warn(self._path, message)
+
+    def read(self, start: int, stop: int, chosen: Sequence[int]) -> Block:
+        width = len(self._kept)
+        self._store.seek(8 * width * start)
+        values = np.frombuffer(self._store.read(8 * width * (stop - start)))
+        return values.reshape(-1, width)[:, list(chosen)]
+
+
+def _parse(path: Path) -> tuple[Layout, _Table]:
+    check_size(path.stat().st_size, MAX_BYTES, "this text")
+    chunks = line_chunks(path)
+    head = [*next(chunks), *next(chunks, [])]
+    layout = sniff(head[:_HEAD_LINES])
+    if not any(layout.marks):
+        raise FetalbeatError("it has no rows of numbers")
+    for doubt in layout.doubts:
+        warn(path, doubt)
+    table = _Table(path, layout)
+    lines = head[len(layout.preamble) :]
+    for chunk in chain(chunks, [[]]):
+        table.add(lines[:-1])
+        lines = lines[-1:] + chunk
+    table.add(lines, ended=False)
+    return layout, table
+
+
+def open_source(path: Path, fs: float | None) -> Source:
+    layout, table = _parse(path)
+    if openbci.is_openbci(layout):
+        used = list(range(len(table.columns)))
+    else:  # without the columns that a delimiter at either end of the lines makes
+        used = [
+            at
+            for at, column in enumerate(table.columns)
+            if table.has_values[at] or (column.name and at not in table.faults)
+        ]
+    if not used:
+        raise FetalbeatError("it has no rows of numbers")
+    grid = Grid(
+        [table.columns[at] for at in used],
+        table.rows,
+        lambda start, stop, chosen: table.read(start, stop, [used[at] for at in chosen]),
+        layout.fs,
+        layout.unit,
+        {used.index(at): fault for at, fault in table.faults.items() if at in used},
+    )
+    if openbci.is_openbci(layout):
+        return openbci.as_source(path, layout, grid)
+    return as_source(path, grid, fs)
