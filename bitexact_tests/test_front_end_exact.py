@@ -34,7 +34,7 @@ def run_c(core, config, samples_nv, block):
         at += lib.fb_front_end_take(front, ffi.from_buffer("int32_t[]", part), len(part))
         if at == len(samples_nv):
             lib.fb_front_end_take(front, ffi.NULL, 100)
-        if front.filled == FRAME:
+        if front.clock.filled == FRAME:
             lost.append(lib.fb_front_end_frame(front, frame, out))
             assert list(frame)[:-1] == stages["front_end"][-FRAME * config.leads :]
     assert state[words] == frame[FRAME * config.leads] == GUARD

@@ -12,30 +12,36 @@ size_t fb_front_end_size(unsigned leads)
 
 void fb_front_end_init(fb_front_end *front, const fb_config *config)
 {
-    front->leads = config->leads;
-    front->octaves = config->fs_hz == 1000 ? 2 : config->fs_hz == 500;
-    for (unsigned i = 0; i < front->leads; i++) {
+    front->clock.leads = config->leads;
+    front->clock.octaves = config->fs_hz == 1000 ? 2 : config->fs_hz == 500;
+    for (unsigned i = 0; i < front->clock.leads; i++) {
         fb_input_init(&leads_of(front)[i].input);
     }
 }
 
 size_t fb_front_end_take(fb_front_end *front, const int32_t *samples_nv, size_t count)
 {
-    const size_t leads = front->leads, batch = (size_t)FB_INPUT_BATCH << front->octaves;
+    fb_input_clock *clock = &front->clock;
     size_t done = 0;
-    while (done < count && front->filled < FB_FRAME) {
-        size_t room = batch - front->taken;
+    while (done < count && clock->filled < FB_FRAME) {
+        size_t room = ((size_t)FB_INPUT_BATCH << clock->octaves) - clock->taken;
         size_t n = count - done < room ? count - done : room;
-        for (size_t i = 0; i < leads; i++) {
+        for (size_t i = 0; i < clock->leads; i++) {
             fb_input *input = &leads_of(front)[i].input;
-            const int32_t *first_nv = samples_nv == NULL ? NULL : samples_nv + done * leads + i;
-            fb_input_take(input, front->octaves, front->taken, first_nv, leads, n);
+            if (samples_nv == NULL) {
+                fb_input_pad(input, clock, n);
+            } else {
+                fb_input_take(input, clock, samples_nv + done * clock->leads + i, n);
+            }
             if (n == room) {
-                fb_input_decimate(input, front->octaves, front->filled);
+                fb_input_decimate(input, clock);
             }
         }
-        front->taken = (uint8_t)(n == room ? 0 : front->taken + n);
-        front->filled = (uint8_t)(front->filled + (n == room ? FB_INPUT_BATCH : 0));
+        clock->taken = (uint8_t)(clock->taken + n);
+        if (n == room) {
+            clock->taken = 0;
+            clock->filled += FB_INPUT_BATCH;
+        }
         done += n;
     }
     return done;
@@ -43,7 +49,7 @@ size_t fb_front_end_take(fb_front_end *front, const int32_t *samples_nv, size_t 
 
 static void interleave(fb_front_end *front, int16_t *frame_q15)
 {
-    const size_t leads = front->leads;
+    const size_t leads = front->clock.leads;
     for (size_t i = 0; i < leads; i++) {
         const int16_t *lead_q15 = leads_of(front)[i].input.frame_q15;
         for (size_t n = 0; n < FB_FRAME; n++) {
@@ -56,24 +62,30 @@ static void trace(fb_front_end *front, fb_stage stage, int16_t *scratch, const f
 {
     if (out->sink->on_stage != NULL) {
         interleave(front, scratch);
-        fb_trace(out, stage, scratch, (size_t)FB_FRAME * front->leads);
+        fb_trace(out, stage, scratch, (size_t)FB_FRAME * front->clock.leads);
     }
 }
 
 unsigned fb_front_end_frame(fb_front_end *front, int16_t *frame_q15, const fb_output *out)
 {
     fb_front_lead *lead = leads_of(front);
-    unsigned lost = 0;
-    for (unsigned i = 0; i < front->leads; i++) {
-        lost |= fb_input_close(&lead[i].input, front->octaves) << i;
+    const unsigned leads = front->clock.leads;
+    int16_t *slopes_q15[FB_MAX_LEADS];
+    unsigned blanked = 0, lost = 0;
+    for (unsigned i = 0; i < leads; i++) {
+        unsigned flags = fb_input_close(&lead[i].input, &front->clock);
+        blanked |= flags & FB_INPUT_BLANKED ? 1u << i : 0;
+        lost |= flags & FB_INPUT_LOST ? 1u << i : 0;
+        slopes_q15[i] = lead[i].input.frame_q15;
     }
     trace(front, FB_STAGE_INPUT, frame_q15, out);
-    for (unsigned i = 0; i < front->leads; i++) {
-        fb_biquad_cascade(fb_band, lead[i].band, FB_BAND_SECTIONS, lead[i].input.frame_q15,
-                          FB_FRAME);
+    fb_mains_cancel(&front->mains, slopes_q15, leads, blanked, lost);
+    trace(front, FB_STAGE_MAINS, frame_q15, out);
+    for (unsigned i = 0; i < leads; i++) {
+        fb_biquad_cascade(fb_band, lead[i].band, FB_BAND_SECTIONS, slopes_q15[i], FB_FRAME);
     }
     interleave(front, frame_q15);
-    fb_trace(out, FB_STAGE_FRONT_END, frame_q15, (size_t)FB_FRAME * front->leads);
-    front->filled = 0;
+    fb_trace(out, FB_STAGE_FRONT_END, frame_q15, (size_t)FB_FRAME * front->clock.leads);
+    front->clock.filled = 0;
     return lost;
 }

@@ -4,6 +4,7 @@
 #define FB_FRONT_END_H
 
 #include "input.h"
+#include "mains.h"
 #include "tables.h"
 
 typedef struct {
@@ -13,10 +14,8 @@ typedef struct {
 
 /* In memory, an fb_front_lead for each lead follows it. */
 typedef struct {
-    uint8_t leads;
-    uint8_t octaves; /* the input rate is 250 Hz << octaves */
-    uint8_t taken;   /* instants in this batch */
-    uint8_t filled;  /* instants in this frame, at 250 Hz */
+    fb_input_clock clock;
+    fb_mains mains;
 } fb_front_end;
 
 /* A multiple of 4. */
@@ -29,7 +28,7 @@ void fb_front_end_init(fb_front_end *front, const fb_config *config);
  * NULL holds the last samples instead. */
 size_t fb_front_end_take(fb_front_end *front, const int32_t *samples_nv, size_t count);
 
-/* Once `filled` is FB_FRAME: writes the frame, leads interleaved, and starts the next.
+/* Once clock.filled is FB_FRAME: writes the frame, leads interleaved, and starts the next.
  * Returns a bit for each lead that was lost. */
 unsigned fb_front_end_frame(fb_front_end *front, int16_t *frame_q15, const fb_output *out);
 

@@ -20,42 +20,72 @@ void fb_input_init(fb_input *input)
     input->level = NO_LEVEL;
 }
 
-void fb_input_take(fb_input *input, unsigned octaves, size_t at, const int32_t *samples_nv,
-                   size_t stride, size_t count)
+/* The slopes that the batch's sample `at` reaches, and one more for an ADC's settling. */
+static uint32_t reach(const fb_input_clock *clock, size_t at)
 {
-    int16_t *changes = input->changes + past(octaves) + at;
-    int32_t level = input->level;
-    for (size_t i = 0; i < count; i++) {
-        int32_t change = 0;
-        if (samples_nv == NULL) {
-            /* Held. */
-        } else if (samples_nv[i * stride] == FB_MISSING) {
-            input->missing++;
-            input->broken = 1;
-        } else {
-            change = fb_floor(samples_nv[i * stride], 7 - octaves) - level;
-            level += change;
-            /* Over 1.05 mV in a millisecond: no heart does that. */
-            if (change < INT16_MIN || change > INT16_MAX) {
-                change = 0;
-                input->broken = 1;
-            }
-        }
-        changes[i] = (int16_t)change;
-    }
-    input->level = level;
+    size_t first = clock->filled + ((at + (1u << clock->octaves) - 1) >> clock->octaves);
+    return ((UINT32_C(2) << FB_INPUT_SPAN) - 1) << first;
 }
 
-void fb_input_decimate(fb_input *input, unsigned octaves, size_t at)
+/* Takes samples up to the first that is missing or jumps, and returns how many are left. A change
+ * that does not fit is over 1.05 mV in a millisecond: no heart does that. */
+static size_t take_smooth(int32_t *level, const int32_t *samples_nv, size_t stride, unsigned shift,
+                          int16_t *changes, size_t count)
 {
+    int32_t last = *level;
+    for (size_t i = 0; count != 0 && samples_nv[i] != FB_MISSING; i += stride, count--) {
+        int32_t change = fb_floor(samples_nv[i], shift) - last;
+        if (change < INT16_MIN || change > INT16_MAX) {
+            break;
+        }
+        *changes++ = (int16_t)change;
+        last += change;
+    }
+    *level = last;
+    return count;
+}
+
+void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *samples_nv,
+                   size_t count)
+{
+    const size_t stride = clock->leads;
+    const unsigned shift = 7u - clock->octaves;
+    int16_t *changes = input->changes + past(clock->octaves) + clock->taken;
+    for (size_t i = 0; i < count; i++) {
+        const int32_t *next_nv = samples_nv + i * stride;
+        i = count - take_smooth(&input->level, next_nv, stride, shift, changes + i, count - i);
+        if (i == count) {
+            break;
+        }
+        changes[i] = 0;
+        input->broken = 1;
+        if (samples_nv[i * stride] == FB_MISSING) {
+            input->missing++;
+            input->gaps |= reach(clock, clock->taken + i);
+        } else {
+            input->level = fb_floor(samples_nv[i * stride], shift);
+            input->spoilt |= reach(clock, clock->taken + i);
+        }
+    }
+}
+
+void fb_input_pad(fb_input *input, const fb_input_clock *clock, size_t count)
+{
+    for (size_t at = clock->taken; at < clock->taken + count; at++) {
+        input->changes[past(clock->octaves) + at] = 0;
+        input->spoilt |= reach(clock, at);
+    }
+}
+
+void fb_input_decimate(fb_input *input, const fb_input_clock *clock)
+{
+    const unsigned octaves = clock->octaves;
     const int16_t *taps_q15 = octaves == 2   ? fb_decimate_1000_q15
                               : octaves == 1 ? fb_decimate_500_q15
                                              : fb_decimate_250_q15;
     fb_correlate(input->changes, (size_t)1 << octaves, taps_q15, (size_t)FB_INPUT_SPAN << octaves,
-                 15, input->frame_q15 + at, FB_INPUT_BATCH);
-    for (size_t i = 0; i < past(octaves); i++) {
-        input->changes[i] = input->changes[i + ((size_t)FB_INPUT_BATCH << octaves)];
-    }
+                 15, input->frame_q15 + clock->filled, FB_INPUT_BATCH);
+    fb_copy(input->changes, input->changes + (FB_INPUT_BATCH << octaves), past(octaves));
 }
 
 static int is_flat(const int16_t *frame_q15)
@@ -68,10 +98,29 @@ static int is_flat(const int16_t *frame_q15)
     return 1;
 }
 
-unsigned fb_input_close(fb_input *input, unsigned octaves)
+/* Returns whether there was anything to blank. */
+static int blank(fb_input *input, unsigned octaves)
 {
-    unsigned lost = 2u * input->missing > (unsigned)FB_FRAME << octaves;
-    if (lost) {
+    int any;
+    /* A short gap is better held: it is most often the clipped peak of a maternal beat. */
+    if (input->missing > FB_INPUT_SPAN << octaves) {
+        input->spoilt |= input->gaps;
+    }
+    any = input->spoilt != 0;
+    for (size_t n = 0; n < FB_FRAME && input->spoilt != 0; n++, input->spoilt >>= 1) {
+        if (input->spoilt & 1u) {
+            input->frame_q15[n] = 0;
+        }
+    }
+    input->gaps = 0;
+    return any;
+}
+
+unsigned fb_input_close(fb_input *input, const fb_input_clock *clock)
+{
+    unsigned flags = blank(input, clock->octaves) ? FB_INPUT_BLANKED : 0;
+    if (2 * input->missing > FB_FRAME << clock->octaves) {
+        flags |= FB_INPUT_LOST;
         input->level = NO_LEVEL; /* it may come back at any offset */
     }
     if (input->broken) {
@@ -80,11 +129,11 @@ unsigned fb_input_close(fb_input *input, unsigned octaves)
     if (!is_flat(input->frame_q15)) {
         input->grace = input->broken ? 0 : GRACE_FRAMES;
     } else if (input->grace == 0) {
-        lost = 1;
+        flags |= FB_INPUT_LOST;
     } else {
         input->grace--;
     }
     input->missing = 0;
     input->broken = 0;
-    return lost;
+    return flags;
 }

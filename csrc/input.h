@@ -13,7 +13,9 @@
 #define FB_INPUT_SPAN 4
 
 typedef struct {
-    int32_t level; /* the last good sample, in the units of `changes` */
+    int32_t level;   /* the last good sample, in the units of `changes` */
+    uint32_t spoilt; /* a bit for each slope to blank, from this frame's first on */
+    uint32_t gaps;   /* the same for slopes near missing samples, blanked only if those are many */
     /* The filter's past, then this batch; in steps of 128 nV >> octaves. */
     int16_t changes[(FB_INPUT_SPAN + FB_INPUT_BATCH) * 4];
     int16_t frame_q15[FB_FRAME];
@@ -22,18 +24,33 @@ typedef struct {
     uint8_t grace;   /* the frames for which it may yet lie flat without being lost */
 } fb_input;
 
-/* In all of these, the input rate is 250 Hz << octaves. The state starts as zeros. */
+/* How far the leads have got, which is the same for all. */
+typedef struct {
+    uint8_t leads;
+    uint8_t octaves; /* the input rate is 250 Hz << octaves */
+    uint8_t taken;   /* instants in this batch */
+    uint8_t filled;  /* slopes in this frame */
+} fb_input_clock;
+
+enum {
+    FB_INPUT_LOST = 1,   /* mostly missing, or flat */
+    FB_INPUT_BLANKED = 2 /* some slopes were set to zero */
+};
+
+/* The state starts as zeros. */
 void fb_input_init(fb_input *input);
 
-/* Takes `count` samples, `stride` apart, into the batch from position `at` on. NULL holds the last
- * sample instead. */
-void fb_input_take(fb_input *input, unsigned octaves, size_t at, const int32_t *samples_nv,
-                   size_t stride, size_t count);
+/* Adds `count` samples, clock->leads apart, to the batch. */
+void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *samples_nv,
+                   size_t count);
 
-/* Turns a full batch into the frame's samples from `at` on. */
-void fb_input_decimate(fb_input *input, unsigned octaves, size_t at);
+/* The same after the record's end: the last sample is held. */
+void fb_input_pad(fb_input *input, const fb_input_clock *clock, size_t count);
 
-/* Ends a full frame. Returns whether the lead was lost in it: mostly missing, or flat. */
-unsigned fb_input_close(fb_input *input, unsigned octaves);
+/* Adds the slopes of a full batch to the frame. */
+void fb_input_decimate(fb_input *input, const fb_input_clock *clock);
+
+/* Ends a full frame, and returns its FB_INPUT_* flags. */
+unsigned fb_input_close(fb_input *input, const fb_input_clock *clock);
 
 #endif

@@ -54,7 +54,7 @@ static size_t method_offset(unsigned leads)
 
 static inline void *method_state(stream *s)
 {
-    return (unsigned char *)s + method_offset(s->front.leads);
+    return (unsigned char *)s + method_offset(s->front.clock.leads);
 }
 
 static int is_aligned(const void *state)
@@ -62,7 +62,7 @@ static int is_aligned(const void *state)
     struct {
         char byte;
         uint32_t word;
-    } padded;
+    } padded = {0, 0};
     return (uintptr_t)state % ((uintptr_t)&padded.word - (uintptr_t)&padded.byte) == 0;
 }
 
@@ -118,7 +118,7 @@ fb_status fb_init(void *state, size_t size, const fb_config *config)
     fb_front_end_init(&s->front, config);
     s->now_ms = config->start_ms - FB_FRONT_END_DELAY_MS;
     s->first_ms = FB_FRONT_END_DELAY_MS;
-    s->last_ms = FB_FRONT_END_DELAY_MS - (FB_SAMPLE_MS >> s->front.octaves);
+    s->last_ms = FB_FRONT_END_DELAY_MS - (FB_SAMPLE_MS >> s->front.clock.octaves);
     IF_ADAPTIVE(s->method, fb_adaptive_init(method_state(s), config))
     IF_CLASSIC(s->method, fb_classic_init(method_state(s), config))
     s->ready = READY;
@@ -166,10 +166,10 @@ fb_status fb_push(void *state, const int32_t *samples_nv, size_t count, const fb
     while (status == FB_OK && count != 0) {
         stream *s = (stream *)state;
         size_t taken = fb_front_end_take(&s->front, samples_nv, count);
-        samples_nv += taken * s->front.leads;
+        samples_nv += taken * s->front.clock.leads;
         count -= taken;
-        s->last_ms += (int32_t)taken * (FB_SAMPLE_MS >> s->front.octaves);
-        if (s->front.filled == FB_FRAME) {
+        s->last_ms += (int32_t)taken * (FB_SAMPLE_MS >> s->front.clock.octaves);
+        if (s->front.clock.filled == FB_FRAME) {
             run_frame(s, sink);
         }
     }

@@ -11,6 +11,9 @@
 #define FB_BAND_SECTIONS 4
 extern const fb_biquad fb_band[FB_BAND_SECTIONS];
 
+/* Half a turn of a sine, in 128 steps. */
+extern const int16_t fb_sine_q15[129];
+
 /* From changes at 250 Hz to slopes. */
 extern const int16_t fb_decimate_250_q15[4];
 

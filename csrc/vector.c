@@ -28,3 +28,10 @@ void fb_correlate(const int16_t *x, size_t stride, const int16_t *taps, size_t n
         y[i] = fb_sat16(fb_round(fb_dot(x + i * stride, taps, n_taps), shift));
     }
 }
+
+void fb_copy(int16_t *to, const int16_t *from, size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        to[i] = from[i];
+    }
+}

@@ -17,4 +17,7 @@ int64_t fb_dot_wide(const int16_t *a, const int16_t *b, size_t n);
 void fb_correlate(const int16_t *x, size_t stride, const int16_t *taps, size_t n_taps,
                   unsigned shift, int16_t *y, size_t count);
 
+/* Copies in rising order, so `to` may overlap `from` if it lies before it. */
+void fb_copy(int16_t *to, const int16_t *from, size_t n);
+
 #endif

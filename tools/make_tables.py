@@ -22,8 +22,9 @@ NOTCH_HZ = (50, 60)
 NOTCH_Q = 15
 # The low-pass is one section at 250 Hz and the decimator's filter, which is fitted so that the two
 # have the magnitude of a 4th-order Butterworth filter.
-SECTION_HZ = 75
-SECTION_Q = 1.15
+SECTION_HZ = 76
+SECTION_Q = 1.4
+SECTION_ZERO_HZ = 100  # where both the 2nd and the 3rd harmonic of 50 Hz land
 ALIAS_HZ = FS - LOW_PASS_HZ
 SPAN = 4
 # Summing slopes takes more headroom than a section has; the low-pass section gives the gain back.
@@ -72,7 +73,9 @@ def band() -> Integers:
     gain = HIGH_PASS_GAIN * b[0]
     high_pass = [gain, -gain, 0, *a]  # its other zero is the input stage's difference
     w = 2 * FS * np.tan(np.pi * SECTION_HZ / FS)
-    low_pass = signal.bilinear([w**2 / HIGH_PASS_GAIN], [1, w / SECTION_Q, w**2], FS)
+    zero = 2 * FS * np.tan(np.pi * SECTION_ZERO_HZ / FS)
+    numerator = np.array([zero**-2, 0, 1]) * w**2 / HIGH_PASS_GAIN
+    low_pass = signal.bilinear(numerator, [1, w / SECTION_Q, w**2], FS)
     notches = [np.hstack(signal.iirnotch(hz, NOTCH_Q, fs=FS)) for hz in NOTCH_HZ]
     return biquads(np.vstack([high_pass, np.hstack(low_pass), *notches]))
 
@@ -102,9 +105,11 @@ def delay_ms() -> int:
 
 
 def front_end_tables() -> list[Table]:
+    sine = np.sin(np.linspace(0, np.pi, 129))
     return [
         Table("front_end_delay_ms", "How late a QRS peak leaves the front end.", delay_ms()),
         Table("band", "From slopes to the pass band: high-pass, low-pass, two notches.", band()),
+        Table("sine_q15", "Half a turn of a sine, in 128 steps.", quantize(32767 * sine, 0)),
         *(
             Table(f"decimate_{fs}_q15", f"From changes at {fs} Hz to slopes.", decimator(fs))
             for fs in (250, 500, 1000)

@@ -6,6 +6,7 @@ from .._core import RATES, Config
 from .arithmetic import Arithmetic, Array
 from .biquad import BiquadCascade
 from .input import Input
+from .mains import Mains
 from .output import Sink
 from .tables import BAND
 
@@ -16,6 +17,7 @@ class FrontEnd:
     def __init__(self, ar: Arithmetic, config: Config, sink: Sink) -> None:
         self._sink = sink
         self._inputs = [Input(ar, RATES.index(config.fs_hz)) for _ in range(config.leads)]
+        self._mains = Mains(ar, config.leads)
         self._bands = [BiquadCascade(ar, BAND) for _ in range(config.leads)]
 
     def frame(self, samples_nv: Array) -> tuple[Array, int]:
@@ -24,8 +26,11 @@ class FrontEnd:
         slopes_q15 = np.array(
             [lead.frame(x) for lead, x in zip(self._inputs, columns, strict=True)]
         )
+        blanked = sum(lead.blanked << i for i, lead in enumerate(self._inputs))
         lost = sum(lead.lost << i for i, lead in enumerate(self._inputs))
         self._sink.trace("input", slopes_q15.T)
+        self._mains.cancel(slopes_q15, blanked, lost)
+        self._sink.trace("mains", slopes_q15.T)
         frame_q15 = np.column_stack(
             [band.filter(x) for band, x in zip(self._bands, slopes_q15, strict=True)]
         )

@@ -1,5 +1,7 @@
 """One lead's way in, from nanovolts to slopes at 250 Hz; the twin of input.c."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .._core import FRAME, MISSING
@@ -7,6 +9,7 @@ from . import tables
 from .arithmetic import Arithmetic, Array, Value
 from .vector import correlate
 
+SPAN = 4
 NO_LEVEL = 1 << 30
 GRACE_FRAMES = 5
 TAPS_Q15 = (tables.DECIMATE_250_Q15, tables.DECIMATE_500_Q15, tables.DECIMATE_1000_Q15)
@@ -22,7 +25,8 @@ class Input:
         self._past = ar.zeros(len(self._taps_q15) - 1)
         self._level: Value = NO_LEVEL
         self._grace = 0
-        self.lost = self.broken = False
+        self._spoilt = 0
+        self.lost = self.blanked = False
 
     def frame(self, samples_nv: Array) -> Array:
         """The slopes of one frame. If it is short of samples, the last one is held."""
@@ -38,15 +42,29 @@ class Input:
         frame_q15 = correlate(ar, changes, 1 << octaves, self._taps_q15, 15, FRAME)
 
         missing = len(samples_nv) - len(good)
-        self.broken = missing > 0 or bool(jumps.any())
+        broken = missing > 0 or bool(jumps.any())
+        self._spoil([*good[jumps], *range(len(samples_nv), FRAME << octaves)])
+        if missing > SPAN << octaves:
+            self._spoil(np.flatnonzero(samples_nv == MISSING))
+        self.blanked = self._spoilt != 0
+        if self.blanked:
+            frame_q15[self._spoilt >> np.arange(FRAME) & 1 == 1] = 0
+            self._spoilt >>= FRAME
+
         self.lost = 2 * missing > FRAME << octaves
         self._level = NO_LEVEL if self.lost else levels[-1]
-        if self.broken:
+        if broken:
             self._grace = 0
         if np.abs(frame_q15).max() >= 0.5:
-            self._grace = 0 if self.broken else GRACE_FRAMES
+            self._grace = 0 if broken else GRACE_FRAMES
         elif self._grace == 0:
             self.lost = True
         else:
             self._grace -= 1
         return frame_q15
+
+    def _spoil(self, positions: Iterable[int]) -> None:
+        """Mark the slopes that these samples reach, and one more for an ADC's settling."""
+        for at in positions:
+            first = (int(at) + (1 << self._octaves) - 1) >> self._octaves
+            self._spoilt |= ((2 << SPAN) - 1) << first
