@@ -1,7 +1,6 @@
 """`fetalbeat reproduce`: redo a paper's experiment."""
 
 import argparse
-import io
 import json
 import os
 import sys
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from .._errors import FetalbeatError
 from .._papers.reproduce import EXPERIMENTS, Findings, Setup
+from . import options
 
 PLOT_TYPES = (".png", ".svg", ".pdf")
 
@@ -25,37 +25,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="for all random numbers (default: 0)")
     parser.add_argument("--quick", action="store_true", help="run only a small part")
-    parser.add_argument("--force", action="store_true", help="overwrite an existing plot")
-    parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+    options.add_force(parser)
+    options.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._io.atomic import check_free, writing  # here, so that --help does not wait for NumPy
+
     plot = args.plot or Path(f"{args.name}.png")
-    _check_plot(plot, args.force)
+    if plot.suffix.lower() not in PLOT_TYPES:
+        raise FetalbeatError(f"the plot's name must end in {', '.join(PLOT_TYPES)}: {plot}")
+    check_free([plot], args.force)
     if not 0 <= args.seed < 2**32:
         raise FetalbeatError(f"--seed must be from 0 to {2**32 - 1}")
     data = args.data or os.environ.get("FETALBEAT_DATA")
     setup = Setup(Path(data) if data else None, args.seed, args.quick, _progress)
     findings: Findings = import_module(f".._papers.reproduce.{args.name}", __package__).run(setup)
 
-    image = io.BytesIO()
-    findings.figure.savefig(image, format=plot.suffix[1:].lower(), dpi=120)
-    with plot.open("wb" if args.force else "xb") as file:
-        file.write(image.getvalue())
+    with writing(plot, args.force) as temporary:
+        findings.figure.savefig(temporary, format=plot.suffix[1:].lower(), dpi=120)
     print(_as_json(findings, plot) if args.json else _as_text(findings, plot))
     return 0
-
-
-def _check_plot(plot: Path, force: bool) -> None:
-    """Fail now rather than after minutes of work."""
-    if plot.suffix.lower() not in PLOT_TYPES:
-        raise FetalbeatError(f"the plot's name must end in {', '.join(PLOT_TYPES)}: {plot}")
-    if plot.is_dir():
-        raise FetalbeatError(f"{plot} is a folder")
-    if not plot.parent.is_dir():
-        raise FetalbeatError(f"no such folder: {plot.parent}")
-    if plot.exists() and not force:
-        raise FetalbeatError(f"{plot} exists: use --force to overwrite it")
 
 
 def _progress(message: str) -> None:

@@ -10,6 +10,10 @@ if TYPE_CHECKING:
 METHODS = ("liu", "plesinger", "zaunseder-eks", "zaunseder-esc", "bouabida")
 
 
+class NothingFound(Exception):
+    """A method cannot go on with this record. The message is the result's reason."""
+
+
 def detect(name: str, signal: "ArrayLike", fs: float) -> "Result":
     """Run one of METHODS on (samples, leads) in µV, NaN where missing.
 

@@ -9,12 +9,13 @@ Left open, and our choice:
 - FastICA: symmetric, with the log cosh contrast, seeded, on as many components as the leads' rank.
 - Sifting: cubic splines, ten rounds a mode.
 - The transformation is the square. The amplitude threshold is 0.35 of the usual squared peak, and
-  the temporal one 250 ms.
+  the temporal one 250 ms. The square has no sign, so R is the nearby peak of the usual polarity.
 - Which zero crossings: the second to each side of R, so that Q and S are inside.
 
 Departures:
 - The authors pick the fetal component by eye. We detect peaks in every component and keep the most
   regular series that is out of step with the mother, whose beats are found for that purpose.
+  If several components show those beats, we take the one in which they are tallest.
 - The paper does not filter DaISy, which is clean. We remove the mains and all below 3 Hz, since
   with few leads each of these would use up a component.
 - Everything runs at DaISy's 250 Hz, because what the first three modes hold depends on the rate.
@@ -28,8 +29,19 @@ from PyEMD import EMD
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from .common import band_pass, comb_notch, fetal_series, maternal_beats, peak_level, peaks_above
-from .recording import Beats, Floats, NothingFound
+from .._analysis.scoring import match
+from . import NothingFound
+from .common import (
+    band_pass,
+    comb_notch,
+    fetal_series,
+    highest_near,
+    maternal_beats,
+    peak_level,
+    peaks_above,
+    upright,
+)
+from .recording import Beats, Floats
 
 FS = 250
 BAND_HZ = (3, 110)
@@ -37,6 +49,8 @@ QRS_MODES = 3
 SIFTINGS = 10
 AMPLITUDE_THRESHOLD = 0.35
 TEMPORAL_THRESHOLD = 250 * FS // 1000
+R_TO_S = 24 * FS // 1000
+SAME_BEATS_F1 = 95
 LONGEST_RR = 600 * FS // 1000
 
 
@@ -61,7 +75,7 @@ def analyse(leads: Floats, seed: int = 0) -> Analysis:
     maternal = maternal_beats(filtered, FS)
     sums = [modes(component, QRS_MODES).sum(axis=0) for component in components]
     series = [r_peaks(mode_sum) for mode_sum in sums]
-    chosen = fetal_series(series, maternal)
+    chosen = fetal_component(sums, series, maternal)
     onsets, offsets = qrs_bounds(sums[chosen], series[chosen])
     return Analysis(series[chosen], maternal, onsets, offsets, components, chosen, sums[chosen])
 
@@ -85,11 +99,19 @@ def modes(component: Floats, count: int = -1) -> Floats:
     return np.asarray(emd.imfs)
 
 
+def fetal_component(sums: list[Floats], series: list[Beats], maternal: Beats) -> int:
+    """A heart can fill several components: of those with the fetal beats, the clearest."""
+    fetal = series[fetal_series(series, maternal)]
+    same = [i for i, beats in enumerate(series) if match(fetal, beats, FS).f1 > SAME_BEATS_F1]
+    return max(same, key=lambda i: np.abs(sums[i][series[i]]).sum())
+
+
 def r_peaks(mode_sum: Floats) -> Beats:
     """Section 4.1."""
     squared = mode_sum**2
     threshold = AMPLITUDE_THRESHOLD * peak_level(squared, LONGEST_RR)
-    return peaks_above(squared, threshold, TEMPORAL_THRESHOLD)
+    peaks = peaks_above(squared, threshold, TEMPORAL_THRESHOLD)
+    return highest_near(upright(mode_sum, LONGEST_RR), peaks, R_TO_S)
 
 
 def qrs_bounds(mode_sum: Floats, peaks: Beats) -> tuple[Beats, Beats]:

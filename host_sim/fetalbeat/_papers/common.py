@@ -4,7 +4,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import butter, find_peaks, iirnotch, oaconvolve, sosfiltfilt, welch
 
-from .recording import Beats, Floats, NothingFound
+from . import NothingFound
+from .recording import Beats, Floats
 
 MIN_MATERNAL_BEATS = 3
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.signal import resample_poly
 
 from .._errors import FetalbeatError
+from . import NothingFound
 
 Floats = NDArray[np.float64]
 Beats = NDArray[np.int64]
@@ -17,10 +18,6 @@ MAX_LEAD_MINUTES = 240
 MAX_LEADS = 64
 MIN_FS, MAX_FS = 125, 8000
 MAX_UV = 1e9  # no amplifier gives this; beyond it a sample counts as missing
-
-
-class NothingFound(Exception):
-    """The method cannot go on with this record. The message is the result's reason."""
 
 
 def check_size(samples: int, leads: int, fs: float) -> None:

@@ -9,8 +9,8 @@ from scipy.ndimage import maximum_filter1d
 
 from .._errors import FetalbeatError
 from .._result import Result
-from . import METHODS
-from .recording import Beats, Floats, NothingFound, as_leads, prepare
+from . import METHODS, NothingFound
+from .recording import Beats, Floats, as_leads, prepare
 
 RATE_INTERVALS = 5
 FETAL_BPM = (50, 240)

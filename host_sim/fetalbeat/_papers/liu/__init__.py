@@ -12,7 +12,8 @@ Heart Rate, RR Interval and QT Interval", Computing in Cardiology 40, 2013.
 Left open, and our choice:
 - The wavelet is coif3. Soft thresholding takes four levels, at the universal threshold.
 - The comb's teeth are 2 Hz wide, at 50 or 60 Hz as the spectrum shows.
-- Sample entropy has m = 2 and r = 0.2 SD, on 500 patterns from each episode.
+- Sample entropy has m = 2 and r = 0.2 SD, on 500 patterns from each episode. Their samples are
+  4 ms apart: at 1 ms no lead of set A comes near the paper's 1.5, not even a dead one.
 - The parabola spans 71 ms for the mother and 31 ms for the fetus. The thresholds are 0.8 and 0.7
   of the usual peak after the logarithm. The adaptive one is the level with the smallest deviation.
 - The revision is given only by a citation. Ours drops a peak between two intervals that are 15 %
@@ -20,6 +21,7 @@ Left open, and our choice:
 - A beat is abnormal at 20 % from the median interval, or 50 % from the median amplitude.
 - The alignment minimises the squared error over the QRS, within 8 ms.
 - QT runs from the template's first steep slope to where the T wave's tangent meets the baseline.
+  There is none unless both halves of the record agree with it within 15 ms.
 
 Departures:
 - The paper names the revision for maternal peaks. We also give it to the final fetal sequence, as
@@ -56,8 +58,10 @@ class Analysis:
     """The leads that were kept."""
     abdominal: Floats
     """Those leads, filtered."""
+    rebuilt: Floats
+    """Their maternal ECG."""
     residual: Floats
-    """Those leads without the maternal ECG."""
+    """Their fetal ECG."""
     detector: str
     """Which gave the beats: the threshold, the adaptive threshold or PCA."""
     qt_ms: float | None
@@ -82,13 +86,13 @@ def analyse(leads: Floats) -> Analysis:
     enhanced = peaks.enhance(reference_signal(filtered, entropy), MOTHER)
     maternal = require_maternal(peaks.revise(peaks.threshold(enhanced, MOTHER), enhanced, MOTHER))
 
-    residual = np.array(
-        [x - template.maternal_ecg(x, _actual_peaks(x, maternal)) for x in abdominal]
-    )
-    residual = filters.detrend(filters.denoise(residual), filters.BELOW_1_HZ)
+    rebuilt = np.array([template.maternal_ecg(x, _actual_peaks(x, maternal)) for x in abdominal])
+    residual = filters.detrend(filters.denoise(abdominal - rebuilt), filters.BELOW_1_HZ)
     unrevised, fetal, source, detector = fetal_peaks(residual, len(maternal))
     qt_ms = template.qt_ms(source, fetal)
-    return Analysis(fetal, maternal, unrevised, entropy, good, abdominal, residual, detector, qt_ms)
+    return Analysis(
+        fetal, maternal, unrevised, entropy, good, abdominal, rebuilt, residual, detector, qt_ms
+    )
 
 
 def good_leads(entropy: Floats) -> Beats:

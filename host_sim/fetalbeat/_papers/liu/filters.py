@@ -12,6 +12,7 @@ BELOW_8_HZ, BELOW_1_HZ = 6, 9  # the level whose approximation is that band
 NOISE_LEVELS = 4
 EPISODE = 10 * FS
 ENTROPY_PATTERNS = 500
+ENTROPY_LAG = 4
 
 
 def detrend(leads: Floats, level: int) -> Floats:
@@ -35,8 +36,8 @@ def denoise(leads: Floats) -> Floats:
 
 def sample_entropy(episode: Floats) -> float:
     """SampEn with m = 2 and r = 0.2 SD, from patterns spread evenly over the episode."""
-    starts = np.linspace(0, len(episode) - 3, ENTROPY_PATTERNS).astype(int)
-    patterns = episode[starts[:, None] + np.arange(3)]
+    starts = np.linspace(0, len(episode) - 1 - 2 * ENTROPY_LAG, ENTROPY_PATTERNS).astype(int)
+    patterns = episode[starts[:, None] + ENTROPY_LAG * np.arange(3)]
     short, long = (
         np.count_nonzero(pdist(patterns[:, :m], "chebyshev") < 0.2 * episode.std()) for m in (2, 3)
     )

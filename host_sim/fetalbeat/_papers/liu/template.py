@@ -11,6 +11,7 @@ POINTS = 2000
 OVERSAMPLING = 10
 MAX_SHIFT_MS = 8
 HALF_QRS_MS = 50
+QT_AGREEMENT_MS = 15
 NORMAL_RR, NORMAL_AMPLITUDE = 0.2, 0.5  # parts of the median by which a beat may differ
 
 
@@ -48,20 +49,29 @@ def best_shifts(lead: Floats, rebuilt: Floats, beats: Beats) -> Floats:
     return np.array(shifts) / OVERSAMPLING
 
 
-def maternal_ecg(lead: Floats, beats: Beats, align: bool = True) -> Floats:
+def maternal_ecg(lead: Floats, beats: Beats) -> Floats:
     """The lead's maternal ECG as rebuilt from its template."""
     cycle, time = average_cycle(lead, beats), np.arange(len(lead), dtype=float)
     rebuilt = reconstruct(cycle, beats, time)
-    if not align:
-        return rebuilt
     owner = np.searchsorted((beats[:-1] + beats[1:]) / 2, time)
     return reconstruct(cycle, beats, time - best_shifts(lead, rebuilt, beats)[owner])
 
 
 def qt_ms(lead: Floats, beats: Beats) -> float | None:
-    """From QRS onset to the T wave's end on the lead's template; None if it shows no T wave."""
-    if len(beats) < 4:
+    """The template's QT, if each half of the beats gives nearly the same.
+
+    A fetal T wave is often lost in noise, and a tangent can be drawn on noise too.
+    """
+    if len(beats) < 8:
         return None
+    whole, *halves = (_template_qt_ms(lead, part) for part in (beats, *np.array_split(beats, 2)))
+    if whole is None or any(x is None or abs(x - whole) > QT_AGREEMENT_MS for x in halves):
+        return None
+    return whole
+
+
+def _template_qt_ms(lead: Floats, beats: Beats) -> float | None:
+    """From the first steep slope of the QRS to where the T wave's tangent meets the baseline."""
     rr = int(np.median(np.diff(beats)))
     cycle = np.interp(np.linspace(0, POINTS - 1, rr), np.arange(POINTS), average_cycle(lead, beats))
     slope = np.abs(np.gradient(gaussian_filter1d(cycle, 2, mode="wrap")))[-HALF_QRS_MS:]

@@ -9,13 +9,13 @@ groups are extended, and misidentified beats are moved. The preliminary list's s
 is the reliability, which is also each beat's quality in the result.
 
 Left open, and our choice:
-- The filtering: a mains comb and 8 to 60 Hz. Extremes are counted after it.
+- The filtering: a mains comb and 8 to 60 Hz. Extremes are counted before it.
 - C1 = 0.5, C2 = 1.5 and CH = 1.2. Two leads are enough, or one if the record has no more.
 - The maternal thresholds are those of `common.maternal_beats`. A segment stops 50 ms short of each
   maternal R peak. The five averaged beats are the nearest ones, without the beat itself.
 - Derivatives are central differences over 8 ms.
 - CS is each lead's mean absolute corrected derivative, times its two symmetries over 12 ms to
-  each side, summed. A peak is unique when 1.2 times the next.
+  each side, summed. Its peaks are at least 100 ms apart; one is unique when 1.2 times the next.
 - An isolated beat's best distance has the largest product of SR on the two sides.
 - A group is three beats or more. Its next beat is an SR peak above the local mean, within 8 % of
   the median of its last intervals.
@@ -30,8 +30,9 @@ Departures:
 
 from dataclasses import dataclass
 
+from .. import NothingFound
 from ..common import band_pass, comb_notch, maternal_beats
-from ..recording import Beats, Floats, NothingFound
+from ..recording import Beats, Floats
 from . import annotations, channels
 
 FS = 1000
@@ -67,11 +68,10 @@ class Analysis:
 
 def analyse(leads: Floats) -> Analysis:
     """The whole flowchart, on (leads, samples) at 1 kHz."""
-    fecg = band_pass(comb_notch(leads, FS), *BAND_HZ, FS)
-    good = channels.reliable_leads(fecg)
+    good = channels.reliable_leads(leads)
     if len(good) < min(MIN_LEADS, len(leads)):
         raise NothingFound("too few leads pass the test on their count of extremes")
-    fecg = fecg[good]
+    fecg = band_pass(comb_notch(leads[good], FS), *BAND_HZ, FS)
     maternal = maternal_beats(fecg, FS)
     between = channels.segments(maternal, fecg.shape[1])
 

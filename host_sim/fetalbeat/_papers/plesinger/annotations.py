@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common import peaks_above
 from ..recording import Beats, Floats
+from .channels import SCORE_PEAK_MS
 
 OVER_AVERAGE = 2
 MAX_SCORE_DISTANCE = 30
@@ -21,7 +22,7 @@ STABLE = 0.08  # the part by which the intervals of a stable rate differ
 
 def preliminary(response: Floats, score: Floats, between: list[slice]) -> Beats:
     """The peaks of SR that pass all of the paper's tests."""
-    peaks, score_peaks = peaks_above(response, 0, OWN_QRS), peaks_above(score, 0, 1)
+    peaks, score_peaks = peaks_above(response, 0, OWN_QRS), peaks_above(score, 0, SCORE_PEAK_MS)
     beats = []
     for segment in between:
         floor = OVER_AVERAGE * response[segment].mean()

@@ -12,6 +12,7 @@ NEIGHBOURS = 5
 STEP_MS = 4  # of a derivative, to each side
 ARM_MS = 12  # of the symmetry test, to each side
 MATERNAL_QRS_MS = 50  # to each side of the R peak
+SCORE_PEAK_MS = 100  # the least distance between peaks of CS
 UNIQUE = 1.2
 
 
@@ -73,7 +74,7 @@ def multichannel_shape(curvature: Floats, score: Floats, between: list[slice]) -
     """MS: each lead's mean second derivative at the segments' unique highest peaks of CS."""
     chosen = []
     for segment in between:
-        peaks = segment.start + peaks_above(score[segment], 0, MATERNAL_QRS_MS)
+        peaks = segment.start + peaks_above(score[segment], 0, SCORE_PEAK_MS)
         peaks = peaks[np.argsort(-score[peaks])]
         if len(peaks) == 1 or (len(peaks) and score[peaks[0]] > UNIQUE * score[peaks[1]]):
             chosen.append(peaks[0])

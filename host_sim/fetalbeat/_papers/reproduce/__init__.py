@@ -3,12 +3,14 @@
 An experiment prints and writes nothing, and draws every random number from `setup.seed`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..._errors import FetalbeatError
+from .. import NothingFound
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,6 +18,15 @@ if TYPE_CHECKING:
 EXPERIMENTS = ("matonia", "zaunseder", "liu", "plesinger", "bouabida")
 
 Cell = str | int | float | None
+
+
+@contextmanager
+def naming(record: str) -> Iterator[None]:
+    """The methods run on every published record, so one that stops them is a damaged copy."""
+    try:
+        yield
+    except NothingFound as reason:
+        raise FetalbeatError(f"{record}: {reason}") from None
 
 
 @dataclass(frozen=True)

@@ -74,4 +74,4 @@ def extract(lead: Floats, maternal: Beats, extraction: str, seed: int = 0) -> Fl
     """The lead without its maternal ECG."""
     if extraction == "eks":
         return lead - kalman.maternal_ecg(lead, maternal)
-    return lead - canceller.maternal_ecg(lead, maternal, seed)
+    return lead - canceller.maternal_ecg(lead, canceller.align(lead, maternal), seed)

@@ -24,8 +24,7 @@ def align(lead: Floats, beats: Beats) -> Beats:
 
 
 def maternal_ecg(lead: Floats, beats: Beats, seed: int = 0) -> Floats:
-    """Scaled copies of the running mean of 15 beats, faded into one another."""
-    beats = align(lead, beats)
+    """Scaled copies of the running mean of 15 aligned beats, faded into one another."""
     intervals = np.diff(beats)
     rr = np.median(intervals)
     intervals = np.r_[rr, np.minimum(intervals, 2 * rr), rr]
