@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from .._core import EVENT, STAGES, Config, Output
 from .._errors import FetalbeatError
-from .._mcu.targets import require_tools
+from .._mcu.targets import TARGETS, require_tools
 
 if TYPE_CHECKING:
     from .._mcu.image import Image
     from .._mcu.machine import Machine
 
-_ENTRIES = ("fb_init", "fb_state_size", "fb_push", "fb_flush", "harness_setup")
+ENTRIES = ("fb_init", "fb_state_size", "fb_push", "fb_flush", "harness_setup")
 _BLOCK = 8192  # the most instants in one fb_push
 _LOG = np.dtype([("items", "u4"), ("capacity", "u4"), ("count", "u4")])
 _LOG_ITEMS = 32 * _BLOCK
@@ -27,11 +27,14 @@ def core_image(target: str, flags: Sequence[str] = ()) -> "Image":
     require_tools()
     from .._mcu.toolchain import HERE, build, core_sources
 
-    return build(target, [*core_sources(), HERE / "harness.c"], _ENTRIES, flags)
+    return build(target, [*core_sources(), HERE / "harness.c"], ENTRIES, flags)
 
 
 def open_target(name: str, config: Config, stages: Collection[str] = ()) -> "Emulated":
     """The engine named after a target."""
+    if name not in TARGETS:
+        known = ", ".join(["c", "fixed", "float", *TARGETS])
+        raise FetalbeatError(f"unknown engine {name!r}: choose from {known}")
     image = core_image(name)
     from .._mcu.machine import Machine
 
@@ -43,6 +46,7 @@ class Emulated:
 
     def __init__(self, machine: "Machine", config: Config, stages: Collection[str] = ()) -> None:
         self._machine = machine
+        self._leads = config.leads
         self._stages = {name: 1 + STAGES.index(name) for name in stages}
         self._logs = np.zeros(1 + len(STAGES), _LOG)
         for index in (0, *self._stages.values()):
@@ -61,6 +65,8 @@ class Emulated:
         self._call("fb_init", self.state_bytes, config_at)
 
     def push(self, samples_nv: NDArray[np.int32]) -> Output:
+        if samples_nv.dtype != np.int32 or samples_nv.shape[1:] != (self._leads,):
+            raise FetalbeatError(f"the core takes int32 blocks of shape (samples, {self._leads})")
         parts = []
         for start in range(0, max(len(samples_nv), 1), _BLOCK):
             block = samples_nv[start : start + _BLOCK]
@@ -88,5 +94,8 @@ class Emulated:
             assert count <= capacity
             return self._machine.read(address, dtype, count) if count else np.empty(0, dtype)
 
-        stages = {name: items(index, np.dtype(np.int16)) for name, index in self._stages.items()}
+        stages = {
+            name: items(index, np.dtype(np.int16)).astype(np.int64)
+            for name, index in self._stages.items()
+        }
         return Output(items(0, EVENT), stages)

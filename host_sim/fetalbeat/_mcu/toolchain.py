@@ -24,7 +24,7 @@ _TARGET = (
     *("-fno-pic", "-fomit-frame-pointer", "-fno-unwind-tables", "-g", "-gdwarf-aranges"),
     *("-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"),
 )
-_LAYOUT = f"""
+LAYOUT = f"""
 SECTIONS {{
     . = {FLASH:#x};
     .text : {{ *(.text .text.*) }}
@@ -53,7 +53,7 @@ def build(
     chip = TARGETS[target]
     options = ["-target", chip.triple, f"-mcpu={chip.cpu}", OPTIMISATION, *_COMMON, *_TARGET]
     options += [f"-I{CSRC}", f"-Wl,-e,{entries[0]}", *flags]
-    layout = f"EXTERN({' '.join(entries)})\n{_LAYOUT}"
+    layout = f"EXTERN({' '.join(entries)})\n{LAYOUT}"
     return load(_compile(f"{target}.elf", sources, options, layout), chip)
 
 
