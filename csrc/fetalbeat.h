@@ -35,7 +35,7 @@ extern "C" {
 
 /* Enough state for a method on any target, for static allocation. Both are multiples of 4. */
 #define FB_ADAPTIVE_STATE_BYTES(leads) (10240u + 4096u * (leads))
-#define FB_CLASSIC_STATE_BYTES(leads) (2048u + 2048u * (leads))
+#define FB_CLASSIC_STATE_BYTES(leads) (1024u + 1536u * (leads))
 
 typedef enum {
     FB_OK = 0,
@@ -110,6 +110,75 @@ fb_status fb_push(void *state, const int32_t *samples_nv, size_t count, const fb
 
 /* Ends the record and reports what was still undecided. */
 fb_status fb_flush(void *state, const fb_sink *sink);
+
+/* ---- The classic method's kernels, for a chain of your own (docs/classic.md) ----
+ *
+ * Each works on one lead, at 250 or 500 Hz, in blocks of any length, on state that its init has
+ * accepted. No input overflows any of them. Of their fields, only delay_ms is public. */
+
+/* FB_LO*: a filter that favours the fetal QRS. The output saturates. */
+typedef struct {
+    int32_t sections[4][2];
+    uint8_t design;
+    uint8_t delay_ms; /* of a QRS complex */
+} fb_linear;
+
+fb_status fb_linear_init(fb_linear *state, unsigned fs_hz, unsigned kind);
+
+/* Filters in place. */
+void fb_linear_run(fb_linear *state, int16_t *x_q15, size_t count);
+
+/* FB_NO*: a detection function, the mean of 256 |x| (NO1, NO3) or of x^2 (NO2, NO4) over 32 ms,
+ * taken once (NO1, NO2) or twice. |x| is limited to 8191, so the output is below 2^26. */
+typedef struct {
+    int32_t past[2][16];
+    int32_t sums[2];
+    uint8_t kind, shift, next;
+    uint8_t delay_ms;
+} fb_nonlinear;
+
+fb_status fb_nonlinear_init(fb_nonlinear *state, unsigned fs_hz, unsigned kind);
+void fb_nonlinear_run(fb_nonlinear *state, const int16_t *x_q15, int32_t *df, size_t count);
+
+typedef struct {
+    int32_t time_ms; /* from the block's first sample, so negative in an earlier block */
+    int32_t height;
+} fb_peak;
+
+/* FB_DS*: picks the beats among a detection function's peaks, after learning for 1.2 s. */
+typedef struct {
+    fb_peak top, spare;
+    int32_t df[2];
+    int32_t predicted, threshold, tallest, refused;
+    int32_t beat_ms, learn_ms, rr_ms, opens_ms, closes_ms;
+    int16_t signal[32], shape[12], held_shape[12];
+    uint16_t refractory_ms;
+    uint8_t kind, sample_ms, next, patient, waiting, doubts;
+} fb_decision;
+
+#define FB_DECISION_MOST_BEATS(count) ((count) / 48 + 2)
+
+fb_status fb_decision_init(fb_decision *state, unsigned fs_hz, unsigned kind);
+
+/* Takes under 2^28 samples of `df` (limited to 0..2^26) and of the filtered signal that it came
+ * from, which only DS2 reads. Writes the beats that are now settled, at most
+ * FB_DECISION_MOST_BEATS(count), and returns their number. Their times include both delays above.
+ * To end a record, run 3 s of zeros. */
+size_t fb_decision_run(fb_decision *state, const int32_t *df, const int16_t *x_q15, size_t count,
+                       fb_peak *beats);
+
+/* Subtraction of the mother's mean beat. The state is FB_TEMPLATE_WORDS(fs_hz) words, and a window
+ * is 500 ms of signal with her R peak 200 ms in. */
+#define FB_TEMPLATE_WORDS(fs_hz) ((fs_hz) / 2 + 2)
+
+fb_status fb_template_init(int32_t *state, unsigned fs_hz);
+
+/* The dot product with the template over the QRS: subtract from the window where it is greatest. */
+int64_t fb_template_match(const int32_t *state, const int16_t *window_q15);
+
+/* Subtracts the template in place, fitted within 20 % in gain and one sample in time, then learns
+ * from the window with a weight of 1/15. Returns the percentage of the QRS that it removed. */
+unsigned fb_template_subtract(int32_t *state, int16_t *window_q15);
 
 #ifdef __cplusplus
 }

@@ -9,7 +9,7 @@
 #endif
 
 #ifndef FB_WITH_CLASSIC
-#define FB_WITH_CLASSIC 0
+#define FB_WITH_CLASSIC 1
 #endif
 
 /* Each expands to its statement for the method in use, and to nothing if that is left out. */

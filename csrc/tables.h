@@ -23,4 +23,14 @@ extern const int16_t fb_decimate_500_q15[8];
 /* From changes at 1000 Hz to slopes. */
 extern const int16_t fb_decimate_1000_q15[16];
 
+/* Matonia's LO1, LO2 and LO3 at 250 Hz, then at 500 Hz. */
+#define FB_LO_SECTIONS 18
+extern const fb_biquad fb_lo[FB_LO_SECTIONS];
+
+/* The first section of each of those six, and the end. */
+extern const int16_t fb_lo_starts[7];
+
+/* How late a QRS complex leaves each. */
+extern const int16_t fb_lo_delays_ms[6];
+
 #endif

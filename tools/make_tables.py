@@ -117,8 +117,43 @@ def front_end_tables() -> list[Table]:
     ]
 
 
+def linear_operation(kind: int, fs: int) -> Floats:
+    """Matonia's LO1, LO2 or LO3 as SciPy's sections."""
+    if kind == 2:  # x[n+1] - x[n-1] plus twice x[n+2] - 2 x[n] + x[n-2], halved and factored
+        derivatives = [[1, 0, -1, 1, 0, 0], [1, 0.5, -1, 1, 0, 0]]
+        return np.vstack([signal.bessel(2, 60, norm="mag", fs=fs, output="sos"), derivatives])
+    if kind == 1:
+        sos = signal.butter(2, (27 - 12, 27 + 12), "bandpass", fs=fs, output="sos")
+    else:
+        high_pass = signal.butter(2, 25, "high", fs=fs, output="sos")
+        sos = np.vstack([high_pass, signal.butter(5, 60, fs=fs, output="sos")])
+    # The sections share the gain evenly, so that none of them rounds or clips a faint signal away.
+    gains = np.array([abs(signal.sosfreqz([section], [30], fs=fs)[1][0]) for section in sos])
+    sos[:, :3] *= (gains.prod() ** (1 / len(sos)) / gains)[:, None]
+    return np.asarray(sos)
+
+
+def linear_delay_ms(sos: Floats, fs: int) -> int:
+    """How far a filter moves the centre of a QRS complex's energy."""
+    ms = np.arange(-200, 400, 1000 / fs)
+    t = ms / QRS_SIGMA_MS
+    return round(np.average(ms, weights=signal.sosfilt(sos, (1 - t**2) * np.exp(-(t**2) / 2)) ** 2))
+
+
+def classic_tables() -> list[Table]:
+    designs = {(kind, fs): linear_operation(kind, fs) for fs in (250, 500) for kind in (1, 2, 3)}
+    rows = np.vstack([biquads(sos) for sos in designs.values()])
+    starts = np.cumsum([0, *map(len, designs.values())])
+    delays = np.array([linear_delay_ms(sos, fs) for (_, fs), sos in designs.items()])
+    return [
+        Table("lo", "Matonia's LO1, LO2 and LO3 at 250 Hz, then at 500 Hz.", rows),
+        Table("lo_starts", "The first section of each of those six, and the end.", starts),
+        Table("lo_delays_ms", "How late a QRS complex leaves each.", delays),
+    ]
+
+
 def tables() -> list[Table]:
-    return [*front_end_tables()]
+    return [*front_end_tables(), *classic_tables()]
 
 
 def _lines(values: Integers, brackets: str) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._core import FRAME, SAMPLE_MS, Config, Method, Output
 from .._errors import FetalbeatError
 from .arithmetic import Arithmetic, Array
+from .classic import Classic
 from .front_end import FrontEnd
 from .output import Sink
 from .tables import FRONT_END_DELAY_MS
@@ -27,7 +28,7 @@ class Detector(Protocol):
         """Report what was still undecided."""
 
 
-METHODS: dict[Method, Callable[[Arithmetic, Config, Sink], Detector]] = {}
+METHODS: dict[Method, Callable[[Arithmetic, Config, Sink], Detector]] = {Method.CLASSIC: Classic}
 
 
 class ModelEngine:

@@ -1,0 +1,49 @@
+"""How far one lead's beats can be trusted as fetal; the twin of classic_gate.c."""
+
+from .._core import FRAME, SAMPLE_MS
+from .arithmetic import Arithmetic, Value
+from .rate import LONG_AGO_MS, LONGEST_MS, SHORTEST_MS
+
+HELD = 12
+ONE_Q12 = 4096
+DISTRUST_Q12 = 819
+FAINTEST = 25
+ON_HER_QRS_MS, SAME_PHASE_MS = 50, 12
+MOST_IN_A_ROW = 5
+
+
+class Gate:
+    def __init__(self, ar: Arithmetic) -> None:
+        self._ar = ar
+        self.held: list[tuple[Value, Value]] = []
+        """The latest beats' times and qualities."""
+        self.score_q12: Value = 0
+        self._beat_ms: Value = LONG_AGO_MS
+        self._rr_ms: Value = 0
+        self._phase_ms: Value = 0
+        self._misses = self._echoes = 0
+        self._was_echo = False
+
+    def age(self, settled_ms: int) -> None:
+        step_ms = FRAME * SAMPLE_MS
+        self._beat_ms = max(self._beat_ms - step_ms, LONG_AGO_MS)
+        self.held = [(at_ms - step_ms, quality) for at_ms, quality in self.held]
+        if settled_ms - self._beat_ms > LONGEST_MS:
+            self.score_q12, self.held = 0, []
+
+    def beat(self, at_ms: Value, quality: Value, phase_ms: Value) -> None:
+        ar, rr_ms = self._ar, at_ms - self._beat_ms
+        steady_q12 = 0
+        if quality >= FAINTEST and SHORTEST_MS <= rr_ms <= LONGEST_MS:
+            steady_q12 = max(0, ONE_Q12 - ar.div(8 * ONE_Q12 * abs(rr_ms - self._rr_ms), rr_ms))
+        self.score_q12 += ar.round(steady_q12 - self.score_q12, 4)
+        self._misses = 0 if steady_q12 else min(self._misses + 1, MOST_IN_A_ROW)
+        echo = abs(phase_ms) <= ON_HER_QRS_MS or abs(phase_ms - self._phase_ms) <= SAME_PHASE_MS
+        if echo:
+            self._echoes = min(self._echoes + 1, MOST_IN_A_ROW)
+        elif not self._was_echo:
+            self._echoes = 0
+        self._beat_ms, self._rr_ms, self._phase_ms, self._was_echo = at_ms, rr_ms, phase_ms, echo
+        self.held = [*self.held[1 - HELD :], (at_ms, quality)]
+        if MOST_IN_A_ROW in (self._misses, self._echoes):
+            self.score_q12, self.held = min(self.score_q12, DISTRUST_Q12), []
