@@ -6,6 +6,7 @@
 #include "classic_gate.h"
 #include "classic_kernels.h"
 #include "fixed.h"
+#include "front_end.h"
 #include "rate.h"
 
 #define FRAME_MS (FB_FRAME * FB_SAMPLE_MS)
@@ -55,6 +56,12 @@ typedef struct {
     uint8_t leads, chosen, signal, frames;
     classic_lead lead[];
 } classic;
+
+/* FB_CLASSIC_STATE_BYTES must also hold the front end, and stream.c's few words. */
+#define SHARED_BYTES (sizeof(classic) + sizeof(fb_front_end) + 8 * sizeof(uint32_t))
+#define LEAD_BYTES (sizeof(classic_lead) + sizeof(fb_front_lead))
+#define FITS(leads) (SHARED_BYTES + (leads) * LEAD_BYTES <= FB_CLASSIC_STATE_BYTES(leads))
+typedef char state_bytes_are_enough[FITS(1) && FITS(FB_MAX_LEADS) ? 1 : -1];
 
 size_t fb_classic_size(const fb_config *config)
 {

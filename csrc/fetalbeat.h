@@ -35,7 +35,7 @@ extern "C" {
 
 /* Enough state for a method on any target, for static allocation. Both are multiples of 4. */
 #define FB_ADAPTIVE_STATE_BYTES(leads) (10240u + 4096u * (leads))
-#define FB_CLASSIC_STATE_BYTES(leads) (1024u + 1536u * (leads))
+#define FB_CLASSIC_STATE_BYTES(leads) (576u + 1536u * (leads))
 
 typedef enum {
     FB_OK = 0,

@@ -120,7 +120,7 @@ def front_end_tables() -> list[Table]:
 def linear_operation(kind: int, fs: int) -> Floats:
     """Matonia's LO1, LO2 or LO3 as SciPy's sections."""
     if kind == 2:  # x[n+1] - x[n-1] plus twice x[n+2] - 2 x[n] + x[n-2], halved and factored
-        derivatives = [[1, 0, -1, 1, 0, 0], [1, 0.5, -1, 1, 0, 0]]
+        derivatives = np.array([[1, 0, -1, 1, 0, 0], [1, 0.5, -1, 1, 0, 0]])
         return np.vstack([signal.bessel(2, 60, norm="mag", fs=fs, output="sos"), derivatives])
     if kind == 1:
         sos = signal.butter(2, (27 - 12, 27 + 12), "bandpass", fs=fs, output="sos")
@@ -137,7 +137,8 @@ def linear_delay_ms(sos: Floats, fs: int) -> int:
     """How far a filter moves the centre of a QRS complex's energy."""
     ms = np.arange(-200, 400, 1000 / fs)
     t = ms / QRS_SIGMA_MS
-    return round(np.average(ms, weights=signal.sosfilt(sos, (1 - t**2) * np.exp(-(t**2) / 2)) ** 2))
+    energy = signal.sosfilt(sos, (1 - t**2) * np.exp(-(t**2) / 2)) ** 2
+    return round(float(np.average(ms, weights=energy)))
 
 
 def classic_tables() -> list[Table]:

@@ -15,7 +15,7 @@ class Nonlinear:
         self._ar = ar
         self._shift = shift or (3 if fs_hz == 250 else 4)
         self.squares = kind in (NO2, NO4)
-        self._window = np.ones(1 << self._shift, ar.dtype)
+        self._window: Array = np.ones(1 << self._shift, ar.dtype)
         self._pasts = [ar.zeros(len(self._window) - 1) for _ in range(1 if kind <= NO2 else 2)]
         self.delay_ms = len(self._pasts) * (len(self._window) - 1) * 500 // fs_hz
 
