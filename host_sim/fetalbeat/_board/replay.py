@@ -1,0 +1,41 @@
+"""A record through a board's core, in place of its ADC."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import EVENT, Config, Output
+from .._errors import FetalbeatError
+from .messages import MAX_VALUES, Mode, Type, replay_payload
+from .session import Session
+
+
+class BoardEngine:
+    """The core on a board, as an engine. It gives events, but no stages."""
+
+    def __init__(self, session: Session, config: Config) -> None:
+        session.start(Mode.REPLAY, config)
+        self._session = session
+        self._step = MAX_VALUES // config.leads
+        self._samples = self._events = 0
+
+    def push(self, samples_nv: NDArray[np.int32]) -> Output:
+        for start in range(0, len(samples_nv), self._step):
+            part = samples_nv[start : start + self._step]
+            self._session.request(Type.REPLAY, replay_payload(self._samples, part))
+            self._samples += len(part)
+        return self._output()
+
+    def flush(self) -> Output:
+        sent = self._session.stop().events
+        output = self._output()
+        if self._events != sent:  # the link's fault must not pass for a difference in the core
+            raise FetalbeatError(
+                f"the link lost {sent - self._events} of the board's {sent} events:"
+                " check the wiring and try again"
+            )
+        return output
+
+    def _output(self) -> Output:
+        events = [message for message in self._session.take() if isinstance(message, np.void)]
+        self._events += len(events)
+        return Output(np.array(events, EVENT), {})
