@@ -1,0 +1,13 @@
+# nRF51822 with 32 KiB of RAM (the QFAC and CFAC parts): a Cortex-M0 at 16 MHz. No SoftDevice.
+CPU_FLAGS = -mcpu=cortex-m0 -mthumb
+FLASH_ORIGIN = 0x00000000
+FLASH_KIB = 256
+RAM_ORIGIN = 0x20000000
+RAM_KIB = 32
+
+FS_HZ = 250
+PUSH_MS = 500
+
+FLASH_COMMAND = openocd -f interface/cmsis-dap.cfg -f target/nrf51.cfg \
+	-c "program $(IMAGE).hex verify reset exit"
+QEMU_FLAGS = -M microbit -global nrf51-soc.sram-size=32768
