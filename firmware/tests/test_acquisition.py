@@ -1,0 +1,265 @@
+"""The real image, from DRDY and SPI to the UART, against the ADS1299 model."""
+
+import fetalbeat
+import numpy as np
+import pytest
+from emulated_board import FULL_SCALE, NV_PER_CODE, SECOND, EmulatedBoard, to_codes, to_nanovolts
+from fetalbeat._board.link import Decoder
+from fetalbeat._board.messages import Mode, Status, parse
+from fetalbeat._core import MISSING
+from runs import Run, fetal_beats, host_events
+
+pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")
+
+MILLIVOLT = round(1e6 / NV_PER_CODE)
+
+
+def running(status):
+    return status.adc_name == "running"
+
+
+def unasked_statuses(board, seconds):
+    board.run(seconds)
+    messages = map(parse, Decoder().feed(board.read(board.in_waiting)))
+    return [message for message in messages if isinstance(message, Status)]
+
+
+def acquire_whole(board, codes):
+    board.play(codes)
+    run = Run(board.connect())
+    run.until(lambda status: status.samples >= len(codes), len(codes) / 1000 + 3)
+    last = run.stop()
+    expected = to_nanovolts(np.resize(codes, (last.samples, 4)))
+    assert np.array_equal(run.samples_nv, expected)
+    assert run.events == host_events(expected)
+    assert (last.overruns, last.retries, board.broken_rule) == (0, 0, None)
+    return run
+
+
+def test_a_real_record_gives_the_hosts_events(board, data):
+    codes = to_codes(fetalbeat.read(data / "challenge-2013/set-a/a01").signal)
+    run = acquire_whole(board, codes)
+    assert (run.samples_nv == MISSING).any()
+    assert len(fetal_beats(run.events)) > 60
+
+
+@pytest.mark.parametrize("source", ["record", "noise"])
+def test_32_kib_take_a_whole_record_without_overrun(model, build, request, source):
+    if source == "record":
+        signal = fetalbeat.read(request.getfixturevalue("data") / "challenge-2013/set-a/a04").signal
+    else:  # the search never rests
+        signal = np.random.default_rng(0).normal(0, 20, (20_000, 4))
+    board = EmulatedBoard(model, (build("RAM_KIB=32") / "fetalbeat.bin").read_bytes(), 32)
+    backlog = acquire_whole(board, to_codes(signal)).statuses[-1].backlog
+    spare_stack = model.board_untouched_ram()  # the stack is first in RAM
+    print(f"{source}: backlog {backlog} instants, {spare_stack} bytes of stack never used")
+    assert spare_stack >= 256
+
+
+def test_it_needs_no_host_and_sleeps_when_idle(board):
+    last = unasked_statuses(board, 12)[-1]
+    assert (last.mode, last.signal_name, last.flags) == (Mode.LIVE, "tracking", 0)
+    assert last.fetal_rate == pytest.approx(1400, abs=20)
+    assert last.maternal_rate == pytest.approx(800, abs=20)
+    assert last.lead_states == ["ok"] * 4
+    assert board.model.asleep > 0.7 * board.model.now
+    assert (board.model.clock_mhz, board.model.watchdog_resets) == (48, 0)
+
+
+@pytest.mark.parametrize(("chip_id", "channels"), [(0x3C, 4), (0x3D, 6), (0x1E, 8)])
+def test_the_frame_length_follows_the_id(board, clean_codes, chip_id, channels):
+    board.adc.id, board.adc.channels = chip_id, channels
+    acquire_whole(board, clean_codes[:600])
+
+
+@pytest.mark.parametrize("scale", [0.95, 1.05])
+def test_both_clocks_may_be_off_by_their_tolerance(board, clean_codes, scale):
+    board.adc.clock_scale = scale
+    acquire_whole(board, clean_codes[:2000])
+
+
+def test_lead_off_and_rails_become_missing_samples(board, clean_codes):
+    codes, off = clean_codes[:3000].copy(), np.zeros(3000, np.uint8)
+    off[600:2400] = 0x01 | 0x20  # lead 1's P electrode and lead 2's N
+    codes[600:1500, 2], codes[1500:2400, 2] = FULL_SCALE, -FULL_SCALE - 1
+    board.play(codes, off)
+    run = Run(board.connect())
+    assert run.until(lambda s: s.samples > 1400).lead_states == ["off", "off", "railed", "ok"]
+    assert run.until(lambda s: s.samples > 3400).lead_states == ["ok"] * 4
+    expected = to_nanovolts(codes)
+    expected[600:2400, :3] = MISSING
+    assert np.array_equal(run.samples_nv[:3000], expected)
+    assert run.stop().retries == 0
+
+
+def test_electrodes_that_are_all_off_are_no_fault_of_the_chip(board):
+    board.play(np.full((1, 4), FULL_SCALE), off=0xFF)
+    status = Run(board.connect(), Mode.LIVE).until(lambda status: status.samples > 6000)
+    assert (status.adc_name, status.retries, status.lead_states) == ("running", 0, ["off"] * 4)
+    assert (status.signal_name, status.fetal_rate) == ("no_input", 0)
+
+
+def test_spikes_at_a_fetal_rate_are_blanked_and_a_new_offset_is_not(board):
+    codes = to_codes(np.random.default_rng(0).normal(0, 5, (10_000, 4)))
+    spikes = np.arange(100, len(codes) - 3, 430)[:, None] + np.arange(3)
+    codes[spikes, 0] += 3 * MILLIVOLT
+    codes[5000:, 3] += 20 * MILLIVOLT
+    board.play(codes)
+    run = Run(board.connect())
+    status = run.until(lambda status: status.samples > 9000)
+    assert status.lead_states == ["spikes", "ok", "ok", "ok"]
+    expected = to_nanovolts(codes)
+    expected[spikes, 0] = expected[5000:5004, 3] = MISSING
+    assert np.array_equal(run.samples_nv[:9000], expected[:9000])
+    assert not any(status.fetal_rate for status in run.statuses)
+
+
+def test_the_ring_outlasts_the_longest_push_that_the_board_allows_for(board):
+    run = Run(board.connect())
+    run.until(running)
+    board.stall(0.075 + 0.025)  # PUSH_MS, and a burst of frames
+    status = run.until(lambda status: status.backlog >= 100, within_s=2)
+    assert status.overruns == 0
+
+
+def test_an_overrun_is_counted_and_keeps_time(board, clean_codes):
+    run = Run(board.connect())
+    run.until(lambda status: status.samples > 1000)
+    board.stall(0.4)
+    run.until(lambda status: status.samples > 3000)
+    last = run.stop()
+    hole = np.flatnonzero((run.samples_nv == MISSING).all(axis=1))
+    assert 400 - last.backlog <= last.overruns == len(hole) < 500
+    expected = to_nanovolts(clean_codes[: last.samples])
+    expected[hole] = MISSING
+    assert np.array_equal(run.samples_nv, expected)
+    assert run.events == host_events(expected)
+    assert (last.retries, board.broken_rule) == (0, None)
+
+
+def setting(name, value):
+    def apply(board):
+        setattr(board.adc, name, value)
+
+    return apply
+
+
+def railed(board):
+    board.play(np.full((1, 4), FULL_SCALE))
+
+
+def spiking(board):
+    board.play(np.tile([[0], [0], [5], [-5], [5]], 4) * MILLIVOLT)
+
+
+def repair(board, codes):
+    board.adc.id, board.adc.channels, board.adc.clock_scale = 0x3E, 8, 1
+    board.adc.dout_stuck_at, board.adc.drdy_cut, board.adc.forgets_lead_off = -1, False, False
+    board.play(codes)
+
+
+@pytest.mark.parametrize(
+    ("fault", "name"),
+    [
+        (setting("dout_stuck_at", 0x00), "reads_zeros"),
+        (setting("dout_stuck_at", 0xFF), "reads_ones"),
+        (setting("drdy_cut", True), "no_drdy"),
+        (setting("channels", 6), "registers_differ"),  # while its ID reads as 8
+        (setting("forgets_lead_off", True), "registers_differ"),
+        (setting("id", 0x92), "unknown_id"),
+        (setting("clock_scale", 0.5), "wrong_rate"),
+        (setting("clock_scale", 1.25), "wrong_rate"),
+        (setting("clock_scale", 16), "wrong_rate"),
+        (railed, "railed"),
+        (spiking, "spikes"),
+    ],
+)
+def test_a_fault_is_named_and_retried(board, clean_codes, fault, name):
+    fault(board)
+    run = Run(board.connect(), Mode.LIVE)
+    run.until(lambda status: status.retries == 2)
+    assert {status.adc_name for status in run.statuses} == {"starting", name}
+    assert not any(status.fetal_rate or status.maternal_rate for status in run.statuses)
+    assert not fetal_beats(run.events)
+    repair(board, clean_codes)
+    assert run.until(running).lead_states == ["ok"] * 4
+    assert board.model.watchdog_resets == 0
+
+
+@pytest.mark.parametrize("chip_id", [0x90, 0x92, 0xD2])
+def test_another_chip_is_never_written_to(board, chip_id):
+    board.adc.id = chip_id
+    assert unasked_statuses(board, 3)[-1].adc_id == chip_id
+    assert board.adc.writes == 0
+
+
+@pytest.mark.parametrize(
+    ("fault", "name"),
+    [
+        (lambda board: board.library.ads1299_model_reset(), "no_drdy"),
+        (setting("dout_stuck_at", 0xFF), "bad_frames"),
+    ],
+)
+def test_a_fault_while_tracking_withdraws_the_rates_and_keeps_time(board, fault, name):
+    run = Run(board.connect())
+    before = run.until(lambda status: status.fetal_rate)
+    fault(board)
+    failed = run.until(lambda status: not running(status), within_s=1.2)
+    assert (failed.adc_name, failed.fetal_rate, failed.maternal_rate) == (name, 0, 0)
+    board.adc.dout_stuck_at = -1
+    run.until(running)
+    after = run.until(lambda status: status.samples > before.samples + 4000)
+    elapsed_ms = after.uptime_ms - before.uptime_ms
+    assert after.samples - before.samples == pytest.approx(elapsed_ms, abs=30 + after.backlog)
+    run.until(lambda status: status.fetal_rate)
+    run.stop()
+    assert all(abs(s.fetal_rate - 1400) < 50 for s in run.statuses if s.fetal_rate)
+    assert run.events == host_events(run.samples_nv)
+
+
+def test_a_hang_ends_in_a_watchdog_reset_that_is_reported(board):
+    run = Run(board.connect(), Mode.LIVE)
+    run.until(running)
+    board.stall(60)
+    with pytest.raises(fetalbeat.FetalbeatError, match="restarted, by its watchdog"):
+        run.until(lambda status: False, within_s=3)
+    assert running(unasked_statuses(board, 2.5)[-1])
+    assert (board.model.watchdog_resets, board.broken_rule) == (1, None)
+
+
+def test_a_pll_that_never_locks_is_reported(board):
+    board.model.pll_broken = True
+    board.stall(60)  # the watchdog then boots it again
+    last = unasked_statuses(board, 5)[-1]
+    assert (board.model.clock_mhz, board.broken_rule) == (16, None)
+    assert "clock_fallback" in last.flag_names
+    assert running(last)
+
+
+def test_an_abandoned_board_goes_live_again(board):
+    Run(board.connect()).stop()
+    assert unasked_statuses(board, 119)[-1].mode == Mode.STOPPED
+    assert not board.adc.converting
+    assert running(unasked_statuses(board, 3)[-1])
+
+
+@pytest.mark.parametrize(
+    ("opcodes", "rule"),
+    [
+        ([0x41], "RDATAC"),
+        ([0x06, 0x11], "too soon"),
+        ([0x11, 0x08], "reference"),
+        ([0x11, 0x44, 0, 0x0F], "microamperes"),
+        ([0x11, 0x41, 0, 0x06], "reserved"),
+        ([0] * 15, "wrong length"),
+    ],
+)
+def test_the_model_enforces_the_chips_rules(board, opcodes, rule):
+    chip, clock = board.library, board.model
+    clock.now = 2 * SECOND
+    chip.ads1299_model_select(True)
+    for opcode in opcodes:
+        chip.ads1299_model_exchange(opcode, clock.now)
+    clock.now += SECOND
+    chip.ads1299_model_select(False)
+    assert rule in board.broken_rule
