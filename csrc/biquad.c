@@ -1,6 +1,11 @@
 #include "biquad.h"
 
+#include "arch/arm_dsp.h"
 #include "fixed.h"
+
+#if FB_ARM_DSP
+#include "arch/biquad_arm.h"
+#else
 
 /* floor(y * a / 2^14), from two 32-bit products. */
 static inline int32_t feedback(int32_t y_q27, int32_t a_q14)
@@ -24,6 +29,8 @@ static void filter(const fb_biquad *section, fb_biquad_state *state, int16_t *x_
     state->s1_q27 = s1_q27;
     state->s2_q27 = s2_q27;
 }
+
+#endif
 
 void fb_biquad_cascade(const fb_biquad *sections, fb_biquad_state *states, size_t n_sections,
                        int16_t *x_q15, size_t count)
