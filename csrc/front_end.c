@@ -72,11 +72,13 @@ unsigned fb_front_end_frame(fb_front_end *front, int16_t *frame_q15, const fb_ou
     const unsigned leads = front->clock.leads;
     int16_t *slopes_q15[FB_MAX_LEADS];
     unsigned blanked = 0, lost = 0;
+    for (unsigned i = 0; i < FB_MAX_LEADS; i++) {
+        slopes_q15[i] = i < leads ? lead[i].input.frame_q15 : NULL;
+    }
     for (unsigned i = 0; i < leads; i++) {
         unsigned flags = fb_input_close(&lead[i].input, &front->clock);
         blanked |= flags & FB_INPUT_BLANKED ? 1u << i : 0;
         lost |= flags & FB_INPUT_LOST ? 1u << i : 0;
-        slopes_q15[i] = lead[i].input.frame_q15;
     }
     trace(front, FB_STAGE_INPUT, frame_q15, out);
     fb_mains_cancel(&front->mains, slopes_q15, leads, blanked, lost);

@@ -7,6 +7,9 @@
 /* So far from any sample that the next one counts as a jump. */
 #define NO_LEVEL ((int32_t)1 << 30)
 
+/* More than the level can rise in a batch without a jump. */
+#define BATCH_RISE ((int32_t)1 << 20)
+
 /* A signal without noise lies flat between its beats. */
 #define GRACE_FRAMES 5
 
@@ -27,22 +30,25 @@ static uint32_t reach(const fb_input_clock *clock, size_t at)
     return ((UINT32_C(2) << FB_INPUT_SPAN) - 1) << first;
 }
 
-/* Takes samples up to the first that is missing or jumps, and returns how many are left. A change
- * that does not fit is over 1.05 mV in a millisecond: no heart does that. */
-static size_t take_smooth(int32_t *level, const int32_t *samples_nv, size_t stride, unsigned shift,
-                          int16_t *changes, size_t count)
+/* Takes samples on trust, and returns whether none was missing or jumped. A missing one looks like
+ * the lowest level there is: either it jumps, or the batch ends near that level. */
+static int take_smooth(int32_t *level, const int32_t *samples_nv, size_t stride, unsigned shift,
+                       uint16_t *changes, size_t count)
 {
     int32_t last = *level;
-    for (size_t i = 0; count != 0 && samples_nv[i] != FB_MISSING; i += stride, count--) {
-        int32_t change = fb_floor(samples_nv[i], shift) - last;
-        if (change < INT16_MIN || change > INT16_MAX) {
-            break;
-        }
-        *changes++ = (int16_t)change;
-        last += change;
+    uint32_t spread = 0;
+    for (size_t i = 0; i < count; i++) {
+        int32_t now = fb_floor(samples_nv[i * stride], shift);
+        uint32_t change = (uint32_t)(now - last);
+        spread |= change + 0x8000u;
+        changes[i] = (uint16_t)change;
+        last = now;
+    }
+    if (spread > 0xFFFFu || last < fb_floor(FB_MISSING, shift) + BATCH_RISE) {
+        return 0;
     }
     *level = last;
-    return count;
+    return 1;
 }
 
 void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *samples_nv,
@@ -51,19 +57,24 @@ void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *
     const size_t stride = clock->leads;
     const unsigned shift = 7u - clock->octaves;
     int16_t *changes = input->changes + past(clock->octaves) + clock->taken;
+    if (take_smooth(&input->level, samples_nv, stride, shift, (uint16_t *)changes, count)) {
+        return;
+    }
     for (size_t i = 0; i < count; i++) {
-        const int32_t *next_nv = samples_nv + i * stride;
-        i = count - take_smooth(&input->level, next_nv, stride, shift, changes + i, count - i);
-        if (i == count) {
-            break;
-        }
+        int32_t change;
         changes[i] = 0;
-        input->broken = 1;
         if (samples_nv[i * stride] == FB_MISSING) {
             input->missing++;
+            input->broken = 1;
             input->gaps |= reach(clock, clock->taken + i);
-        } else {
-            input->level = fb_floor(samples_nv[i * stride], shift);
+            continue;
+        }
+        change = fb_floor(samples_nv[i * stride], shift) - input->level;
+        input->level += change;
+        if (change == fb_sat16(change)) {
+            changes[i] = (int16_t)change;
+        } else { /* over 1.05 mV in a millisecond: no heart does that */
+            input->broken = 1;
             input->spoilt |= reach(clock, clock->taken + i);
         }
     }
@@ -85,7 +96,8 @@ void fb_input_decimate(fb_input *input, const fb_input_clock *clock)
                                              : fb_decimate_250_q15;
     fb_correlate(input->changes, (size_t)1 << octaves, taps_q15, (size_t)FB_INPUT_SPAN << octaves,
                  15, input->frame_q15 + clock->filled, FB_INPUT_BATCH);
-    fb_copy(input->changes, input->changes + (FB_INPUT_BATCH << octaves), past(octaves));
+    /* One more than the past, as an even count copies faster. */
+    fb_copy(input->changes, input->changes + (FB_INPUT_BATCH << octaves), past(octaves) + 1);
 }
 
 static int is_flat(const int16_t *frame_q15)

@@ -7,7 +7,7 @@
 #define HERTZ INT32_C(17179869) /* as a step: 2^32 / FB_FS */
 #define RANGE_HZ 2
 #define STEP_PER_RADIAN_Q15 834 /* turns the phase by 2^-15 radians more each frame */
-#define LOCK_SHARE_Q10 717      /* 0.7: white noise reaches it once in a million frames */
+#define LOCK_SHARE_Q10 870      /* 0.85 of a frame's energy, which noise seldom gives one tone */
 #define REDO_GAIN_Q10 512       /* above it, a frame is cleaned again with what it showed */
 #define PATIENCE_FRAMES 10
 #define FAINT 100               /* a phasor of 1 uV, which counts as noise */
@@ -55,24 +55,37 @@ static int64_t square(const fb_phasor *p)
     return (int64_t)p->cosine * p->cosine + (int64_t)p->sine * p->sine;
 }
 
-static void measure(const wave *w, const int16_t *x_q15, fb_phasor *found)
+/* What makes up for the zeros in a frame with holes: 1 to 2, in Q4. */
+static int32_t make_up_q4(const int16_t *x_q15, unsigned holes)
 {
-    found->cosine = (int32_t)fb_round64(fb_dot_wide(w->cosine_q15, x_q15, FB_FRAME), 15);
-    found->sine = (int32_t)fb_round64(fb_dot_wide(w->sine_q15, x_q15, FB_FRAME), 15);
+    int32_t seen = FB_FRAME;
+    for (size_t n = 0; holes && n < FB_FRAME; n++) {
+        seen -= x_q15[n] == 0;
+    }
+    return holes ? 16 * FB_FRAME / fb_max(seen, FB_FRAME / 2 + 1) : 16;
+}
+
+static void measure(const wave *w, const int16_t *x_q15, int32_t scale_q4, fb_phasor *found)
+{
+    found->cosine = (int32_t)fb_round64(fb_dot_wide(w->cosine_q15, x_q15, FB_FRAME) * scale_q4, 19);
+    found->sine = (int32_t)fb_round64(fb_dot_wide(w->sine_q15, x_q15, FB_FRAME) * scale_q4, 19);
 }
 
 /* For a pure tone, the square of its phasor. */
-static int64_t energy_of(const int16_t *x_q15)
+static int64_t energy_of(const int16_t *x_q15, int32_t scale_q4)
 {
-    return (fb_dot_wide(x_q15, x_q15, FB_FRAME) * FB_FRAME >> 1) + FAINT * FAINT;
+    return (fb_dot_wide(x_q15, x_q15, FB_FRAME) * (FB_FRAME * scale_q4) >> 5) + FAINT * FAINT;
 }
 
 /* Whether the mains dominates some lead. If so, `mains` and `w` are set to follow it. */
-static int search(fb_mains *mains, int16_t *const *frames_q15, unsigned leads, wave *w)
+static int search(fb_mains *mains, int16_t *const *frames_q15, unsigned leads, unsigned holes,
+                  wave *w)
 {
     int64_t needed_q10[FB_MAX_LEADS];
+    int32_t scales_q4[FB_MAX_LEADS];
     for (unsigned i = 0; i < leads; i++) {
-        needed_q10[i] = energy_of(frames_q15[i]) * LOCK_SHARE_Q10;
+        scales_q4[i] = make_up_q4(frames_q15[i], holes >> i & 1u);
+        needed_q10[i] = energy_of(frames_q15[i], scales_q4[i]) * LOCK_SHARE_Q10;
         mains->phasors[i].cosine = mains->phasors[i].sine = 0;
     }
     mains->phase = 0;
@@ -82,7 +95,7 @@ static int search(fb_mains *mains, int16_t *const *frames_q15, unsigned leads, w
         oscillate(mains, w);
         for (unsigned i = 0; i < leads; i++) {
             fb_phasor found;
-            measure(w, frames_q15[i], &found);
+            measure(w, frames_q15[i], scales_q4[i], &found);
             if (square(&found) * 1024 > needed_q10[i]) {
                 return 1;
             }
@@ -92,7 +105,7 @@ static int search(fb_mains *mains, int16_t *const *frames_q15, unsigned leads, w
 }
 
 /* The sum of two products stays below sqrt(2) * 2^30. */
-static void subtract(const wave *w, const fb_phasor *p, const int16_t *x_q15, unsigned keep_zeros,
+static void subtract(const wave *w, const fb_phasor *p, const int16_t *x_q15, unsigned holes,
                      int16_t *rest_q15)
 {
     const int32_t cosine_q15 = fb_round(p->cosine * TO_AMPLITUDE_Q14, 14);
@@ -101,7 +114,7 @@ static void subtract(const wave *w, const fb_phasor *p, const int16_t *x_q15, un
         int32_t hum_q30 = cosine_q15 * w->cosine_q15[n] + sine_q15 * w->sine_q15[n];
         rest_q15[n] = fb_sat16(x_q15[n] - fb_round(hum_q30, 15));
     }
-    for (size_t n = 0; keep_zeros && n < FB_FRAME; n++) {
+    for (size_t n = 0; holes && n < FB_FRAME; n++) {
         rest_q15[n] = x_q15[n] == 0 ? 0 : rest_q15[n];
     }
 }
@@ -112,23 +125,24 @@ static int32_t adopt(int32_t old, int32_t found, int32_t gain_q10)
 }
 
 /* Cleans one lead. Returns whether its mains still stands out from the rest. */
-static int follow(const wave *w, fb_phasor *p, int16_t *frame_q15, unsigned keep_zeros, votes *v)
+static int follow(const wave *w, fb_phasor *p, int16_t *frame_q15, unsigned holes, votes *v)
 {
     const fb_phasor old = {p->cosine, p->sine};
+    const int32_t scale_q4 = make_up_q4(frame_q15, holes);
     int16_t x_q15[FB_FRAME];
     fb_phasor found;
     int64_t energy, weight, turn;
     int32_t gain_q10;
 
     fb_copy(x_q15, frame_q15, FB_FRAME);
-    subtract(w, p, x_q15, keep_zeros, frame_q15);
-    measure(w, frame_q15, &found);
-    energy = energy_of(frame_q15);
+    subtract(w, p, x_q15, holes, frame_q15);
+    measure(w, frame_q15, scale_q4, &found);
+    energy = energy_of(frame_q15, scale_q4);
     gain_q10 = ratio(square(&found), energy, 10);
     p->cosine = adopt(old.cosine, found.cosine, gain_q10);
     p->sine = adopt(old.sine, found.sine, gain_q10);
     if (gain_q10 > REDO_GAIN_Q10) {
-        subtract(w, p, x_q15, keep_zeros, frame_q15);
+        subtract(w, p, x_q15, holes, frame_q15);
     }
 
     /* The frequency moves by the square of the phase's gain, which keeps the loop damped. */
@@ -146,7 +160,7 @@ void fb_mains_cancel(fb_mains *mains, int16_t *const *frames_q15, unsigned leads
     votes v;
     if (mains->patience != 0) {
         oscillate(mains, &w);
-    } else if (search(mains, frames_q15, leads, &w)) {
+    } else if (search(mains, frames_q15, leads, blanked | lost, &w)) {
         mains->patience = PATIENCE_FRAMES;
     } else {
         return;

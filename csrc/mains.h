@@ -26,7 +26,7 @@ typedef struct {
 } fb_mains;
 
 /* Cleans one frame of each lead in place. `blanked` and `lost` have a bit for each lead. In a lead
- * with either, a zero stands for no signal and stays zero; a lost lead also starts afresh. */
+ * with either, a zero is a hole in the signal and stays zero; a lost lead also starts afresh. */
 void fb_mains_cancel(fb_mains *mains, int16_t *const *frames_q15, unsigned leads, unsigned blanked,
                      unsigned lost);
 

@@ -12,7 +12,7 @@ from .vector import dot
 HERTZ = 2**32 // FS
 NOMINAL_HZ = (50, 60)
 RANGE_HZ = 2
-LOCK_SHARE_Q10 = 717
+LOCK_SHARE_Q10 = 870
 PATIENCE_FRAMES = 10
 FAINT = 100
 LARGEST = 400_000
@@ -27,6 +27,10 @@ def _square(phasor: Phasor) -> Value:
     return phasor[0] ** 2 + phasor[1] ** 2
 
 
+def _make_up_q4(x_q15: Array, holes: bool) -> int:
+    return 16 * FRAME // max(int(np.count_nonzero(x_q15)), FRAME // 2 + 1) if holes else 16
+
+
 class Mains:
     """fb_mains."""
 
@@ -39,14 +43,14 @@ class Mains:
 
     def cancel(self, frames_q15: Array, blanked: int, lost: int) -> None:
         """Take the mains out of (leads, FRAME), in place."""
-        if self._patience == 0 and not self._search(frames_q15):
+        if self._patience == 0 and not self._search(frames_q15, blanked | lost):
             return
         self._patience -= 1
         wave_q15 = self._oscillate(self._phase, self._step)
         turn = weight = 0
         for i, frame_q15 in enumerate(frames_q15):
-            keep_zeros = bool((blanked | lost) >> i & 1)
-            lead_turn, lead_weight = self._follow(i, wave_q15, frame_q15, keep_zeros)
+            holes = bool((blanked | lost) >> i & 1)
+            lead_turn, lead_weight = self._follow(i, wave_q15, frame_q15, holes)
             turn += lead_turn
             weight += lead_weight
             if lost >> i & 1:
@@ -63,7 +67,8 @@ class Mains:
         index, fraction_q16 = phases >> 24 & 127, phases >> 8 & 0xFFFF
         low, high = self._sine_q15[index], self._sine_q15[index + 1]
         half_q15 = low + self._ar.round((high - low) * fraction_q16, 16)
-        return np.where(phases & 2**31, -half_q15, half_q15)
+        wave_q15: Array = np.where(phases & 2**31, -half_q15, half_q15)
+        return wave_q15
 
     def _ratio(self, part: Value, whole: Value, bits: int) -> Value:
         ar = self._ar
@@ -71,17 +76,18 @@ class Mains:
         part = ar.floor(max(-whole, min(part, whole)), shift)
         return ar.div(part * (1 << bits), max(ar.floor(whole, shift), 1))
 
-    def _measure(self, wave_q15: Array, x_q15: Array) -> tuple[Phasor, Value]:
+    def _measure(self, wave_q15: Array, x_q15: Array, scale_q4: int) -> tuple[Phasor, Value]:
         """The phasor in a frame, and its energy: for a pure tone, the square of that phasor."""
         ar = self._ar
         cosine, sine = (wave_q15 @ x_q15).tolist()
-        energy = ar.floor(dot(x_q15, x_q15) * FRAME, 1) + FAINT**2
-        return (ar.round(cosine, 15), ar.round(sine, 15)), energy
+        energy = ar.floor(dot(x_q15, x_q15) * FRAME * scale_q4, 5) + FAINT**2
+        return (ar.round(cosine * scale_q4, 19), ar.round(sine * scale_q4, 19)), energy
 
-    def _search(self, frames_q15: Array) -> bool:
+    def _search(self, frames_q15: Array, holes: int) -> bool:
         for hz, wave_q15 in self._probes.items():
-            for frame_q15 in frames_q15:
-                found, energy = self._measure(wave_q15, frame_q15)
+            for i, frame_q15 in enumerate(frames_q15):
+                scale_q4 = _make_up_q4(frame_q15, bool(holes >> i & 1))
+                found, energy = self._measure(wave_q15, frame_q15, scale_q4)
                 if _square(found) * 1024 > energy * LOCK_SHARE_Q10:
                     self._phasors = [(0, 0)] * len(frames_q15)
                     self._phase, self._step, self._nominal_hz = 0, hz * HERTZ, hz
@@ -89,11 +95,11 @@ class Mains:
                     return True
         return False
 
-    def _subtract(self, wave_q15: Array, phasor: Phasor, x_q15: Array, keep_zeros: bool) -> Array:
+    def _subtract(self, wave_q15: Array, phasor: Phasor, x_q15: Array, holes: bool) -> Array:
         ar = self._ar
         amplitudes_q15 = [ar.round(part * TO_AMPLITUDE_Q14, 14) for part in phasor]
         rest_q15: Array = ar.sat16(x_q15 - ar.round(np.dot(amplitudes_q15, wave_q15), 15))
-        if keep_zeros:
+        if holes:
             rest_q15[x_q15 == 0] = 0
         return rest_q15
 
@@ -101,17 +107,17 @@ class Mains:
         return max(-LARGEST, min(old + self._ar.round(found * gain_q10, 10), LARGEST))
 
     def _follow(
-        self, i: int, wave_q15: Array, frame_q15: Array, keep_zeros: bool
+        self, i: int, wave_q15: Array, frame_q15: Array, holes: bool
     ) -> tuple[Value, Value]:
         """Clean lead `i`, and return its vote on the frequency: a turn and its weight."""
         old = self._phasors[i]
-        rest_q15 = self._subtract(wave_q15, old, frame_q15, keep_zeros)
-        found, energy = self._measure(wave_q15, rest_q15)
+        rest_q15 = self._subtract(wave_q15, old, frame_q15, holes)
+        found, energy = self._measure(wave_q15, rest_q15, _make_up_q4(frame_q15, holes))
         gain_q10 = self._ratio(_square(found), energy, 10)
         new = self._adopt(old[0], found[0], gain_q10), self._adopt(old[1], found[1], gain_q10)
         self._phasors[i] = new
         if gain_q10 > REDO_GAIN_Q10:
-            rest_q15 = self._subtract(wave_q15, new, frame_q15, keep_zeros)
+            rest_q15 = self._subtract(wave_q15, new, frame_q15, holes)
         frame_q15[:] = rest_q15
         weight = max(_square(old), _square(new))
         if 2 * weight > energy:
