@@ -74,9 +74,9 @@ def ectopic_beat(t: Floats) -> Floats:
 
 def render(shape: Callable[[Floats], Floats], times: Floats, samples: int, fs: float) -> Floats:
     """(samples, axes): the shape at each time, which need not fall on a sample."""
-    signal: Floats = np.zeros((samples, shape(np.zeros(1)).shape[1]))
+    signal = np.zeros((samples, shape(np.zeros(1)).shape[1]))
     for time in times:
         start = max(0, int((time - _REACH_S) * fs))
         stop = min(samples, int((time + _REACH_S) * fs))
         signal[start:stop] += shape(np.arange(start, stop) / fs - time)
-    return signal
+    return np.asarray(signal)
