@@ -10,7 +10,8 @@ Left open, and our choice:
 - Sifting: cubic splines, ten rounds a mode.
 - The transformation is the square. The amplitude threshold is 0.35 of the usual squared peak, and
   the temporal one 250 ms. The square has no sign, so R is the nearby peak of the usual polarity.
-- Which zero crossings: the second to each side of R, so that Q and S are inside.
+- Which zero crossings: the nearest to each side of R, or the next if the lobe between them is over
+  a fifth of R, and so is a Q or an S wave.
 
 Departures:
 - The authors pick the fetal component by eye. We detect peaks in every component and keep the most
@@ -50,6 +51,7 @@ SIFTINGS = 10
 AMPLITUDE_THRESHOLD = 0.35
 TEMPORAL_THRESHOLD = 250 * FS // 1000
 R_TO_S = 24 * FS // 1000
+Q_OR_S = 0.2
 SAME_BEATS_F1 = 95
 LONGEST_RR = 600 * FS // 1000
 
@@ -116,6 +118,9 @@ def r_peaks(mode_sum: Floats) -> Beats:
 
 def qrs_bounds(mode_sum: Floats, peaks: Beats) -> tuple[Beats, Beats]:
     """Section 4.2: the onset and the offset of each complex."""
-    crossings = np.flatnonzero(np.diff(np.signbit(mode_sum)))  # between this sample and the next
-    after = np.searchsorted(crossings, peaks)
-    return np.r_[0, 0, crossings][after], np.r_[crossings + 1, [len(mode_sum) - 1] * 2][after + 1]
+    starts = np.flatnonzero(np.diff(np.signbit(mode_sum), prepend=not np.signbit(mode_sum[0])))
+    heights = np.pad(np.maximum.reduceat(np.abs(mode_sum), starts), 1)  # of each lobe
+    lobe = np.searchsorted(starts, peaks, "right") - 1
+    q_wave, s_wave = (heights[lobe + side] > Q_OR_S * heights[lobe + 1] for side in (0, 2))
+    edges = np.r_[starts, len(mode_sum)]
+    return (edges[lobe - q_wave] - 1).clip(0), edges[lobe + 1 + s_wave].clip(0, len(mode_sum) - 1)

@@ -43,9 +43,10 @@ NOTES = (
     "mixing, which stands for a chest lead. The paper's real recordings are not public.",
     "In the full experiment, as in the paper, EKS with detector 2 is best in most cases and "
     "detector 1 has the higher +P. But our ESC does not break down at -12 dB. The paper blames "
-    "maternal residue from changes in timing. The last table bears that out: ESC, and not EKS, "
-    "fails when the beats are placed only as well as that database's 128 Hz allows, or when the "
-    "fetus is weaker still. Our aligned 360 Hz beats leave too little residue for that at -12 dB.",
+    "maternal residue from changes in timing, and the last table agrees: ESC falls far behind EKS "
+    "when beats are placed only as well as that database's 128 Hz allows, or when the fetus is "
+    "weaker still. The likely cause of the difference is that our aligned 360 Hz beats leave less "
+    "residue; without the database we cannot confirm it.",
 )
 
 
@@ -120,7 +121,7 @@ def _tables(pairs: list[tuple[str, str]], scores: Floats) -> list[Table]:
         f"{x.upper()} {detector} {score}" for detector, x in PAIRINGS for score in ("+P", "Se")
     ]
     at_6_db = scores[:, SNRS_DB.index(-6)].reshape(len(pairs), -1).tolist()
-    each = [[*pair, *row] for pair, row in zip(pairs, at_6_db, strict=True)]
+    each: list[list[Cell]] = [[*pair, *row] for pair, row in zip(pairs, at_6_db, strict=True)]
     others = zip(("-12 dB, the paper", *WHAT_IF), [TABLE_2[-1], *ours[len(SNRS_DB) :]], strict=True)
     return [
         Table("Table 2", columns, main, 2),
@@ -142,7 +143,7 @@ def _heart(path: Path, fs: int, samples: int) -> Heart:
 
 def _figure(ours: Floats, example: dict[str, Floats], fetal: Beats) -> Figure:
     figure = Figure((11, 9), layout="constrained")
-    axes = figure.subplot_mosaic([["1", "2"]] * 2 + [[name] * 2 for name in example])
+    axes = figure.subplot_mosaic("12;12;aa;bb;cc")
     for column, (detector, extraction) in enumerate(PAIRINGS):
         view = axes[str(detector)]
         for table, style, whose in ((ours, "o-", "ours"), (TABLE_2, "x--", "paper")):
@@ -152,10 +153,10 @@ def _figure(ours: Floats, example: dict[str, Floats], fetal: Beats) -> Figure:
         view.set(ylabel="mean of +P and Se, %", xticks=SNRS_DB, ylim=(65, 101))
         view.legend()
     shown = fetal[(fetal >= SHOWN.start) & (fetal < SHOWN.stop)]
-    for name, signal in example.items():
-        axes[name].plot(np.arange(SHOWN.start, SHOWN.stop) / FS, signal[SHOWN], "k", lw=0.7)
-        axes[name].plot(shown / FS, signal[shown], "C2D", ms=4)
-        axes[name].set_ylabel(f"{name if name == 'mixture' else f'after {name.upper()}'}, µV")
-    axes["mixture"].set_title(f"At {SHOWN_DB} dB, with the fetal labels")
-    axes["esc"].set_xlabel("s")
+    for key, (name, signal) in zip("abc", example.items(), strict=True):
+        axes[key].plot(np.arange(SHOWN.start, SHOWN.stop) / FS, signal[SHOWN], "k", lw=0.7)
+        axes[key].plot(shown / FS, signal[shown], "C2D", ms=4)
+        axes[key].set_ylabel("mixture, µV" if name == "mixture" else f"after {name.upper()}, µV")
+    axes["a"].set_title(f"At {SHOWN_DB} dB, with the fetal labels")
+    axes["c"].set_xlabel("s")
     return figure
