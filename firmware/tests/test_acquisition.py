@@ -1,13 +1,25 @@
 """The real image, from DRDY and SPI to the UART, against the ADS1299 model."""
 
+import re
+from dataclasses import replace
+
 import fetalbeat
 import numpy as np
 import pytest
-from emulated_board import FULL_SCALE, NV_PER_CODE, SECOND, EmulatedBoard, to_codes, to_nanovolts
+from emulated_board import (
+    FIRMWARE,
+    FULL_SCALE,
+    NV_PER_CODE,
+    SECOND,
+    EmulatedBoard,
+    to_codes,
+    to_nanovolts,
+)
 from fetalbeat._board.link import Decoder
 from fetalbeat._board.messages import Mode, Status, parse
 from fetalbeat._core import MISSING
-from runs import Run, fetal_beats, host_events
+from fetalbeat._synth import generate
+from runs import DEFAULT, Run, fetal_beats, host_events
 
 pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")
 
@@ -24,16 +36,23 @@ def unasked_statuses(board, seconds):
     return [message for message in messages if isinstance(message, Status)]
 
 
-def acquire_whole(board, codes):
+def acquire_whole(board, codes, fs=1000):
     board.play(codes)
     run = Run(board.connect())
-    run.until(lambda status: status.samples >= len(codes), len(codes) / 1000 + 3)
+    run.until(lambda status: status.samples >= len(codes), len(codes) / fs + 3)
     last = run.stop()
     expected = to_nanovolts(np.resize(codes, (last.samples, 4)))
     assert np.array_equal(run.samples_nv, expected)
-    assert run.events == host_events(expected)
+    assert run.events == host_events(expected, replace(DEFAULT, fs_hz=fs))
     assert (last.overruns, last.retries, board.broken_rule) == (0, 0, None)
     return run
+
+
+def assert_room(name, board, run):
+    spare = board.library.board_untouched_ram()  # the stack is first in RAM
+    awake = 1 - board.model.asleep / board.model.now
+    print(f"{name}: backlog {run.statuses[-1].backlog}, spare stack {spare} B, awake {awake:.0%}")
+    assert spare >= 256
 
 
 def test_a_real_record_gives_the_hosts_events(board, data):
@@ -50,10 +69,21 @@ def test_32_kib_take_a_whole_record_without_overrun(model, build, request, sourc
     else:  # the search never rests
         signal = np.random.default_rng(0).normal(0, 20, (20_000, 4))
     board = EmulatedBoard(model, (build("RAM_KIB=32") / "fetalbeat.bin").read_bytes(), 32)
-    backlog = acquire_whole(board, to_codes(signal)).statuses[-1].backlog
-    spare_stack = model.board_untouched_ram()  # the stack is first in RAM
-    print(f"{source}: backlog {backlog} instants, {spare_stack} bytes of stack never used")
-    assert spare_stack >= 256
+    assert_room(source, board, acquire_whole(board, to_codes(signal)))
+
+
+def test_the_second_boards_code_and_ring_keep_up_at_its_speed(model, build):
+    """Its board.mk over the STM32's peripherals, at the pace of 16 MHz and 1.67 cycles each."""
+    recipe = (FIRMWARE / "boards/nrf51822/board.mk").read_text()
+    settings = re.findall(r"^(CPU_FLAGS|RAM_KIB|FS_HZ|PUSH_MS) = (.*)", recipe, re.M)
+    image = (build(*map("=".join, settings)) / "fetalbeat.bin").read_bytes()
+    board = EmulatedBoard(model, image, 32)
+    board.model.cycles_per_instruction = 5
+    noise = np.random.default_rng(0).normal(0, 20, (15 * 250, 4))
+    signal = np.concatenate([noise, generate(15, 250).signal])
+    run = acquire_whole(board, to_codes(signal), fs=250)
+    assert fetal_beats(run.events)
+    assert_room("Cortex-M0", board, run)
 
 
 def test_it_needs_no_host_and_sleeps_when_idle(board):

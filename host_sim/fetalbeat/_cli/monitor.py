@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from .._board.live import LiveRun, Update
-from .._board.messages import ADC_STATES, Status
+from .._board.messages import ADC_STATES, Mode, Status
 from .._board.recorder import Recorder
 from .._board.session import BAUD, connect
 from .._errors import FetalbeatError
@@ -116,7 +116,9 @@ def _as_text(update: Update) -> str:
 
 
 def _remarks(status: Status, lost_frames: int) -> Iterator[str]:
-    if status.adc_name == "running":
+    if status.mode == Mode.STOPPED:
+        yield "stopped"
+    elif status.adc_name == "running":
         yield f"{status.signal_name.replace('_', ' '):8}  leads {' '.join(status.lead_states)}"
     else:
         yield f"ADS1299 {dict(ADC_STATES).get(status.adc_name, status.adc_name)}"
