@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date
 
@@ -19,7 +20,7 @@ _GROUPED = {
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(
-    r"\[?(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}),?[ T]+)?"
+    r"\[?(?:(?P<date>(?:(?:\d{1,4}|[a-z]{3,9})[-/., ]{1,2}){2,3}\d{1,4}),?[ T]{1,3})?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d\d)(?:[.,:](?P<part>\d{1,9}))?"
     r" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?(?: \d\d/\d\d/\d{4})?\]?",
     re.IGNORECASE | re.ASCII,
@@ -49,7 +50,7 @@ def number(cell: str, mark: str = ".") -> float | None:
     text = bare(cell)
     if text.lower() in _MISSING:
         return math.nan
-    text = re.sub("[\xa0\u2009\u202f]", " ", text.replace("−", "-").replace("–", "-"))
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     for decimal in mark if _EITHER.fullmatch(text) else ".,":
         if _GROUPED[decimal].fullmatch(text):
             text = re.sub(rf"[^-\d{decimal}]", "", text)

@@ -43,9 +43,9 @@ def _annotations(path: Path, fs: float | None) -> Block:
     content = path.read_bytes()
     if len(content) % 2 or not content.endswith(b"\0\0"):
         raise FetalbeatError("it is cut short, or is not a WFDB annotation file")
-    from wfdb.io import annotation
-
     with library_errors("WFDB annotation file"):
+        from wfdb.io import annotation
+
         pairs = np.frombuffer(content, np.uint8).reshape(-1, 2)
         samples, codes, *_, notes = annotation.proc_ann_bytes(pairs, None)
     beat_codes = [one.label_store for one in annotation.ann_labels if one.symbol in _BEAT_SYMBOLS]

@@ -118,7 +118,7 @@ def _titles(line: str, delimiter: str, width: int) -> Row | None:
     tries = [cells.split(line, delimiter)]
     if delimiter == " ":
         joined = re.sub(r"(?i)\b(elapsed time|sample (?:#|index|interval))", r'"\1"', line)
-        tries += [re.split(r"\s{2,}|\t", line.strip()), cells.split(joined, " ")]
+        tries += [line.split(), re.split(r"\s{2,}|\t", line.strip()), cells.split(joined, " ")]
     tries += [cells.split(line, other) for other in _DELIMITERS if match and other != " "]
     for row in ([cells.bare(cell) for cell in row] for row in tries):
         if len(row) >= width and (delimiter != " " or len(row) == width):

@@ -180,7 +180,9 @@ def open_record(
         chosen = _choose(file, source, leads)
         rates = [source.channels[index].fs for index in chosen]
         if fs is None and None in rates:
-            raise FetalbeatError("the sampling rate is not in the file: give it with --fs")
+            raise FetalbeatError(
+                "found no sampling rate and no time column: give the rate with --fs"
+            )
         fs = fs or checked_rate(max(filter(None, rates)))
         source = _with_rate(source, chosen, fs)
         for index in chosen:

@@ -18,6 +18,7 @@ from .text import line_chunks
 MAX_BYTES = 2**31
 _IN_MEMORY_BYTES = 2**25
 _HEAD_LINES = 1000
+_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 class _Table:
@@ -79,7 +80,8 @@ class _Table:
             return None
         if is_comment(line) or (line in self._headers and any(map(cells.bare, row))):
             return None
-        if not any(map(cells.is_value, row)) and not all(map(cells.is_missing, row)):
+        is_text = not any(map(cells.is_value, row)) and not all(map(cells.is_missing, row))
+        if is_text or (self._layout.marks[0] and cells.bare(row[0]).lower() in _SUMMARIES):
             self._tell("text", f"{where}: skipping text among the samples: {line.strip()[:40]!r}")
             return None
         if len(row) < width and not ended:

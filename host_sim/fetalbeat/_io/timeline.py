@@ -67,7 +67,8 @@ def from_times(
     if not (steps > 1e-30).any():
         raise FetalbeatError("the times do not advance")
     if unit is None:
-        step = np.mean(np.minimum(steps, 3 * np.quantile(steps[steps > 1e-30], 0.9)).clip(0))
+        longest = np.quantile(steps[steps > 1e-30], 0.99, method="lower")
+        step = np.mean(np.minimum(steps, 3 * longest).clip(0))
         unit = _unit(path, float(step), known_fs)
     times *= unit
     steps *= unit

@@ -1,11 +1,11 @@
 """WFDB records: checked here, and decoded by the wfdb package a block at a time."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -33,127 +33,144 @@ _SAMPLE_BYTES = {
     **dict.fromkeys(["16", "61", "160"], Fraction(2)),
     **dict.fromkeys(["310", "311"], Fraction(4, 3)),
     **dict.fromkeys(["508", "516", "524"], Fraction(0)),  # FLAC: the size says nothing
+    "0": Fraction(0),  # in the layout of a segmented record
     "212": Fraction(3, 2),
     "24": Fraction(3),
     "32": Fraction(4),
 }
+_FORMAT = re.compile(r"(\d{1,3})(?:x(\d{1,3}))?(?::(\d{1,5}))?(?:\+(\d{1,12}))?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class _Header:
+    """What the checks need. They come before the package, which takes most of a second to load."""
+
+    path: Path
+    is_segmented: bool
+    fs: float
+    length: int | None
+    lines: list[list[str]]
+    """The words of each line after the first."""
+
+
+@dataclass(frozen=True)
+class _Signal:
+    file: str
+    fmt: str
+    per_frame: int
+    offset: int
+    gain: float
+    unit: str
+    name: str
+
+    def channel(self, fs: float, frames: int) -> Channel:
+        return Channel(self.name, self.unit, fs * self.per_frame, frames * self.per_frame)
 
 
 def open_source(path: Path) -> Source:
-    header, lines = _read_header(path)
-    return _segmented(path, header) if hasattr(header, "seg_name") else _single(path, header, lines)
+    header = _read_header(path)
+    return _segmented(header) if header.is_segmented else _single(header)
 
 
-def _read_header(path: Path) -> tuple[Any, list[list[str]]]:
-    """The wfdb package's view of a header, and the words of each line after the first."""
-    lines = [line.split(maxsplit=8) for line in header_lines(path)]
+def _read_header(path: Path) -> _Header:
+    first, *lines = [line.split(maxsplit=8) for line in header_lines(path)] or [[]]
     try:
-        segments = int(lines[0][0].partition("/")[2] or 0)
-        signals = int(lines[0][1])
-        fs = float(lines[0][2].partition("/")[0]) if len(lines[0]) > 2 else 250.0
-        length = int(lines[0][3]) if len(lines[0]) > 3 else 0
-        if not fs > 0 or not 0 <= length < 2**63:
+        segments, signals = int(first[0].partition("/")[2] or 0), int(first[1])
+        fs = float(first[2].partition("/")[0]) if len(first) > 2 else 250.0
+        length = int(first[3]) if len(first) > 3 else None
+        if not 0 < fs < 1e9 or not 0 <= (length or 0) < 2**63:
             raise ValueError
     except (IndexError, ValueError):
         raise FetalbeatError("not a WFDB header: it must open 'name signals rate length'") from None
     check_channels(signals)
-    check_duration(length / fs)
+    check_duration((length or 0) / fs)
     if segments > MAX_SEGMENTS:
         raise FetalbeatError(f"it has {segments} segments; the limit is {MAX_SEGMENTS}")
-    if len(lines) - 1 != (segments or signals):
+    if len(lines) != (segments or signals):
         raise FetalbeatError(
-            f"the header promises {segments or signals} lines after its first, not {len(lines) - 1}"
+            f"the header promises {segments or signals} lines after its first, but has {len(lines)}"
         )
-    import wfdb  # after the quick refusals, as it takes most of a second
-
-    with library_errors("WFDB header"):
-        header = wfdb.rdheader(str(path.absolute().with_suffix("")))
-    # The package skips what it cannot match, and reads "1e3" as 1 Hz.
-    if not math.isclose(header.fs, fs) or (header.sig_len or 0) != length:
-        raise FetalbeatError("the header's rate and length must be plain decimal numbers")
-    return header, lines[1:]
+    return _Header(path, segments > 0, fs, length, lines)
 
 
-def _checked_length(path: Path, header: Any) -> int:
+def _signal(words: list[str]) -> _Signal:
+    """The unit is taken from here, since the package drops the µ of "µV"."""
+    file, form, scale, *_, name = [*words, *[""] * (9 - len(words))]
+    match = _FORMAT.fullmatch(form)
+    if not match or match[1] not in _SAMPLE_BYTES or int(match[2] or 1) < 1:
+        raise FetalbeatError(f"unknown WFDB signal format {form[:40]!r}")
+    gain_text, _, unit = scale.partition("/")
+    try:
+        gain = float(gain_text.partition("(")[0] or 0)
+    except ValueError:
+        raise FetalbeatError(f"the header's gain {gain_text[:40]!r} is not a number") from None
+    unit = unit or ("mV" if gain else "")  # a gain of 0 means uncalibrated
+    return _Signal(file, match[1], int(match[2] or 1), int(match[4] or 0), gain, unit, name)
+
+
+def _checked_length(header: _Header, signals: list[_Signal], whole: bool) -> int:
     """The frames of a record whose signal files all hold that many."""
-    length: int | None = header.sig_len
-    for name in dict.fromkeys(header.file_name):
-        signals = [index for index, other in enumerate(header.file_name) if other == name]
-        fmt, offset = header.fmt[signals[0]], header.byte_offset[signals[0]] or 0
-        if fmt not in _SAMPLE_BYTES:
-            raise FetalbeatError(f"unknown WFDB signal format {fmt}")
-        if not (path.parent / name).is_file():
+    length = header.length
+    for name in dict.fromkeys(signal.file for signal in signals):
+        own = [signal for signal in signals if signal.file == name]
+        if not (header.path.parent / name).is_file():
             raise FetalbeatError(f"its signal file {name} is absent")
-        size = (path.parent / name).stat().st_size
-        frame = _SAMPLE_BYTES[fmt] * sum(header.samps_per_frame[index] for index in signals)
+        size = (header.path.parent / name).stat().st_size
+        frame = _SAMPLE_BYTES[own[0].fmt] * sum(signal.per_frame for signal in own)
         if length is None:
-            length = max(size - offset, 0) // frame if frame else 0
-        check_complete(name, size, offset + math.ceil(frame * length))
-        if _must_read_whole(header):
+            length = max(size - own[0].offset, 0) // frame if frame else 0
+        check_complete(name, size, own[0].offset + math.ceil(frame * length))
+        if whole:
             check_size(size, MAX_WHOLE_BYTES, "a signal file in format 8 or of no stated length")
     return length or 0
 
 
-def _must_read_whole(header: Any) -> bool:
-    """The package cannot start in the middle of differences, or of a record of unknown length."""
-    return header.sig_len is None or "8" in header.fmt
-
-
-def _channels(header: Any, lines: list[list[str]], length: int) -> list[Channel]:
-    """Names and units come from the text, since the package drops the µ of "µV"."""
-    channels = []
-    for words, name, per_frame in zip(lines, header.sig_name, header.samps_per_frame, strict=True):
-        gain, _, unit = (words[2] if len(words) > 2 else "0").partition("/")
-        try:
-            calibrated = float(gain.partition("(")[0]) != 0
-        except ValueError:
-            raise FetalbeatError(f"the header's gain {gain!r} is not a number") from None
-        unit = unit or ("mV" if calibrated else "")
-        name = words[8] if len(words) > 8 else name or ""
-        channels.append(Channel(name, unit, header.fs * per_frame, length * per_frame))
-    return channels
-
-
-def _single(path: Path, header: Any, lines: list[list[str]]) -> Source:
-    import wfdb
-
-    if not all(1 <= count <= 1024 for count in header.samps_per_frame):
-        raise FetalbeatError("a signal must have 1 to 1024 samples in a frame")
-    if any((skew or 0) > BLOCK_VALUES for skew in header.skew):
-        raise FetalbeatError(f"a signal's skew is over the limit of {BLOCK_VALUES} frames")
-    length = _checked_length(path, header)
-    base = str(path.absolute().with_suffix(""))
+def _single(header: _Header) -> Source:
+    signals = [_signal(words) for words in header.lines]
+    # The package cannot start in the middle of differences, or of a record of unknown length.
+    whole = header.length is None or any(signal.fmt == "8" for signal in signals)
+    length = _checked_length(header, signals, whole)
+    base = str(header.path.absolute().with_suffix(""))
 
     def blocks(chosen: Sequence[int]) -> Iterator[Block]:
-        whole = _must_read_whole(header)
         # Each call parses the header again, so the blocks are long.
-        step = max(length, 1) if whole else 4 * BLOCK_VALUES // sum(header.samps_per_frame)
-        for start in range(0, length, step):
+        step = length if whole else 2 * BLOCK_VALUES // sum(one.per_frame for one in signals)
+        for start in range(0, length, max(step, 1)):
             end = None if whole else min(start + step, length)
             with library_errors("WFDB record"):
+                import wfdb
+
                 part = wfdb.rdrecord(base, start, end, list(chosen), smooth_frames=False)
-            yield np.column_stack(part.e_p_signal)
+                block = np.column_stack(part.e_p_signal)
+            # The package skips what it cannot match, and so reads a gain of "1E3" as 1.
+            if part.adc_gain != [signals[index].gain or 200 for index in chosen]:
+                raise FetalbeatError("the header's gains must be plain decimal numbers")
+            if len(block) != ((end or length) - start) * signals[chosen[0]].per_frame:
+                raise FetalbeatError("its signal file does not hold what the header promises")
+            yield block
 
-    return Source(_channels(header, lines, length), blocks)
+    return Source([signal.channel(header.fs, length) for signal in signals], blocks)
 
 
-def _segmented(path: Path, header: Any) -> Source:
+def _segmented(header: _Header) -> Source:
     """Segments end to end. A signal that a segment lacks is missing there."""
-    check_duration(sum(header.seg_len) / header.fs)
+    if not all(len(line) > 1 and re.fullmatch("[0-9]{1,15}", line[1]) for line in header.lines):
+        raise FetalbeatError("each segment needs a name and a length")
+    total = sum(int(words[1]) for words in header.lines)
     layout: list[Channel] = []
     segments: list[tuple[int, Source | None]] = []
-    for name, length in zip(header.seg_name, header.seg_len, strict=True):
+    for name, length in ((words[0], int(words[1])) for words in header.lines):
         source = None
         if name != "~":
-            part, lines = _read_header(path.parent / f"{name}.hea")
-            if hasattr(part, "seg_name") or (part.sig_len or 0, part.fs) != (length, header.fs):
+            part = _read_header(header.path.parent / f"{name}.hea")
+            if part.is_segmented or (part.length or 0, part.fs) != (length, header.fs):
                 raise FetalbeatError(f"segment {name} disagrees with the record's header")
-            layout = layout or _channels(part, lines, sum(header.seg_len))
-            source = _single(path.parent / f"{name}.hea", part, lines) if length else None
+            layout = layout or [_signal(words).channel(header.fs, total) for words in part.lines]
+            source = _single(part) if length else None
         segments.append((length, source))
 
     def blocks(chosen: Sequence[int]) -> Iterator[Block]:
-        per_frame = layout[chosen[0]].length // sum(header.seg_len)
+        per_frame = layout[chosen[0]].length // total
         for length, source in segments:
             found = _places(layout, chosen, source.channels) if source else {}
             if source is None or not found:
