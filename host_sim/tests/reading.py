@@ -2,10 +2,9 @@
 
 import warnings
 
+import fetalbeat
 import numpy as np
 import pytest
-
-import fetalbeat
 
 SIGNAL = np.random.default_rng(1).normal(0, 400, (1000, 4)).round(1)
 NAMES = ["Abdomen_1", "Abdomen_2", "Abdomen_3", "Abdomen_4"]

@@ -1,7 +1,6 @@
 """Files are whole or absent, and nothing is overwritten unasked."""
 
 import pytest
-
 from fetalbeat import FetalbeatError
 from fetalbeat._io import atomic
 

@@ -7,7 +7,6 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
-
 from fetalbeat import _download, read
 from fetalbeat._cli.main import main
 

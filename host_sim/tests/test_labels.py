@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 import wfdb
-from reading import saved
-
 from fetalbeat import FetalbeatError, FetalbeatWarning
 from fetalbeat._io import find_labels, read_labels
+from reading import saved
 
 BEATS = [355, 794, 1295, 90_000]
 

@@ -9,6 +9,8 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
+from fetalbeat import FetalbeatError
+from fetalbeat._io import edf_format, find_records, grid, open_record, wfdb_format
 from reading import (
     NAMES,
     SIGNAL,
@@ -21,9 +23,6 @@ from reading import (
     wfdb_record,
 )
 from scipy.io import savemat
-
-from fetalbeat import FetalbeatError
-from fetalbeat._io import edf_format, find_records, grid, open_record, wfdb_format
 
 TIME = np.arange(1000) / 500
 NOISE = SIGNAL[::-1, 0]
@@ -265,6 +264,7 @@ def test_mat_refusals(tmp_path):
     assert "--fs" in refusal(path)
     assert "cut short" in refusal(saved(path, whole[:-9]))
     assert "-v7" in refusal(saved(path, b"MATLAB 7.3" + whole[10:]))
+    assert "damaged" in refusal(saved(path, whole[:176] + b"\xee" + whole[177:]))  # a type
     huge = zlib.compress(struct.pack("<II", 14, 2**31))
     assert "limit" in refusal(saved(path, whole[:128] + struct.pack("<II", 15, len(huge)) + huge))
 

@@ -7,16 +7,16 @@ import warnings
 
 import numpy as np
 import pytest
-from reading import SIGNAL, edf_bytes, saved, table, wfdb_record
-from scipy.io import savemat
-
 from fetalbeat import FetalbeatError, FetalbeatWarning
 from fetalbeat._io import open_record, read_labels
+from reading import SIGNAL, edf_bytes, saved, table, wfdb_record
+from scipy.io import savemat
 
 ROUNDS = int(os.environ.get("FETALBEAT_FUZZ_ROUNDS", "150"))
 WORDS = [b"-1", b"0", b"99999999", b"1e308", b"-1e308", b"1e-320", b"nan", b"inf", b"9" * 5000]
 WORDS += [bytes([letter]) for letter in b"\0\n\r\t \"',;.:#/x~(+\xb5\xff"] + ["²٣".encode()]
 SHORT = SIGNAL[:12]
+CELL = np.array(["a", 1j], object)
 
 
 def written(write):
@@ -34,7 +34,9 @@ SEEDS = {
     "r.hea": "r 2 500 99\n" + "rec.dat 16x1:0+0 10(0)/uV 16 0 0 0 0 abd\n" * 2,
     "s.hea": "s/3 4 500 2050\nrec 1000\n~ 50\nrec 1000\n",
     "r.npy": written(lambda file: np.save(file, np.column_stack([np.arange(12) / 500, SHORT]))),
-    "r.mat": written(lambda file: savemat(file, {"x": SHORT, "s": {"fs": 500, "units": "uV"}})),
+    "r.mat": written(
+        lambda file: savemat(file, {"x": SHORT, "s": {"fs": 500, "units": ["uV"], "c": CELL}})
+    ),
     "r.fqrs": b"\0X\x18\xfc## time resolution: 1000\0\xec\xff\xff\xff\xff\x01\0\xb7\x04\0\0",
     "r.fqrs.txt": "time,sample\n0.355,355\n0.794,794\n",
 }

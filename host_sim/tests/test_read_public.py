@@ -4,9 +4,8 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
-from reading import NAMES, read
-
 from fetalbeat._io import find_records, is_reliable, read_labels
+from reading import NAMES, read
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from reading import SIGNAL, assert_signal, read, refusal, saved, table
-
 from fetalbeat._io import text
+from reading import SIGNAL, assert_signal, read, refusal, saved, table
 
 HEAD = "time,a (µV),b (µV),c (µV),d (µV)\n"
 CLEAN = table(HEAD)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from fetalbeat._core import MISSING
 from fetalbeat._resample import Resampler
 

@@ -2,8 +2,6 @@
 
 import math
 import re
-import struct
-import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,15 +11,12 @@ from numpy.typing import NDArray
 
 from .._errors import FetalbeatError
 from .._samples import as_microvolts
+from . import mat_check
 from .grid import Column, Grid, as_source
 from .leads import is_abdominal
-from .source import Block, Source, check_channels, check_complete, check_size, library_errors
+from .source import MAX_CHANNELS, Block, Source, check_channels, library_errors
 from .units import microvolts_per, split_unit
 
-MAX_BYTES = 2**30
-MAX_VARIABLES = 4096
-
-_COMPRESSED = 15
 _RATE = re.compile(
     r"(?:f_?s|sr|srate|sfreq|fsample|rate|sampl[a-z]*_?(?:rate|freq[a-z]*))(?:_?hz)?"
 )
@@ -29,32 +24,6 @@ _NAMES = re.compile(r"labels?|names|leads|channels|(?:ch|chan|channel|lead|sig)_
 _UNITS = re.compile("units?")
 
 Variables = dict[str, NDArray[Any]]
-
-
-def _check_sizes(path: Path) -> None:
-    """Refuse by the variables' own tags, before anything is unpacked."""
-    size = path.stat().st_size
-    check_size(size, MAX_BYTES, "the file")
-    with path.open("rb") as file:
-        start = file.read(128)
-        if start.startswith(b"MATLAB 7.3"):
-            raise FetalbeatError("MATLAB's version 7.3 files are not read: save it with -v7")
-        if 0 in start[:4]:  # version 4, which has no compression
-            return
-        tag = struct.Struct(">II" if start[126:] == b"MI" else "<II")
-        at, total = 128, 0
-        for _ in range(MAX_VARIABLES):
-            if at + tag.size > size:
-                return
-            file.seek(at)
-            kind, length = tag.unpack(file.read(tag.size))
-            at += tag.size + length
-            check_complete("the file", size, at)
-            if kind == _COMPRESSED:
-                _, length = tag.unpack(zlib.decompressobj().decompress(file.read(4096), tag.size))
-            total += length
-            check_size(total, MAX_BYTES, "unpacked, it")
-    raise FetalbeatError(f"it has over {MAX_VARIABLES} variables, the limit")
 
 
 def _flatten(content: dict[str, Any]) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -68,7 +37,7 @@ def _flatten(content: dict[str, Any]) -> Iterator[tuple[str, NDArray[Any]]]:
 
 def _lookup(variables: Variables, name: re.Pattern[str]) -> list[Any]:
     found = (value for key, value in variables.items() if name.fullmatch(key.lower()))
-    return next((list(value.flat) for value in found if value.size <= MAX_VARIABLES), [])
+    return next((list(value.flat) for value in found if value.size <= MAX_CHANNELS), [])
 
 
 def _texts(variables: Variables, name: re.Pattern[str]) -> list[str]:
@@ -106,7 +75,7 @@ def _columns(variables: Variables, signals: Variables) -> list[Column]:
 
 def open_source(path: Path, fs: float | None) -> Source:
     with library_errors("MATLAB file"):
-        _check_sizes(path)
+        mat_check.check(path)
         from scipy.io import loadmat  # after the quick refusals
 
         variables = dict(_flatten(loadmat(path, simplify_cells=True, appendmat=False)))

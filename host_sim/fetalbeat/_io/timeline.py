@@ -33,7 +33,9 @@ def _longest_step(steps: Block) -> float:
     usual, long = np.quantile(steps[steps > 0], [0.5, 0.9], method="lower")
     longest = float(long + 0.75 * usual)
     # A host stamps samples as they arrive: in bursts, and after stalls in which nothing is lost.
-    in_bursts = np.mean(steps < 0.45 * usual) > 0.01
+    pauses = steps[(steps > longest) & (steps < _STALL_S)]
+    mostly_paused = len(pauses) > 5 and pauses.sum() > usual * len(steps)
+    in_bursts = mostly_paused or np.mean(steps < 0.45 * usual) > 0.01
     return max(longest, _STALL_S) if in_bursts else longest
 
 
@@ -89,7 +91,9 @@ def from_times(
     # A round rate, if the times cannot tell it from the fitted one.
     fs, slack = 1 / period, 2 * error / (len(times) * period) + 1e-9
     rounded = (50.0 * round(fs / 50), float(round(fs)))
-    fs = next((rate for rate in rounded if abs(rate / fs - 1) <= slack), float(f"{fs:.9g}"))
+    fs = next(
+        (rate for rate in rounded if abs(rate / fs - 1) <= min(slack, 0.02)), float(f"{fs:.9g}")
+    )
     lost = np.rint(steps[breaks - 1] * fs).astype(np.int64) - 1
     return fs, [
         (int(row), int(count)) for row, count in zip(breaks, lost, strict=True) if count > 0
