@@ -1,0 +1,59 @@
+"""The averaged beat, with the means to tell how much of it is noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .subtraction import Beats, Floats
+
+STEP_MS = 2
+FETAL_MS = np.arange(-200.0, 460, STEP_MS)
+MATERNAL_MS = np.arange(-300.0, 560, STEP_MS)
+MIN_BEATS = 12
+
+_GROUPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    time_ms: Floats
+    """From the beats' marks."""
+    groups: Floats
+    """(groups, leads, times) in µV: successive runs of beats, whose mean is the average."""
+    count: int
+
+    @property
+    def mean(self) -> Floats:
+        """(leads, times); 0 in a lead that had no signal."""
+        return np.asarray(self.groups.mean(axis=0))
+
+    @property
+    def error(self) -> Floats:
+        """The standard error of `mean`."""
+        return np.asarray(self.groups.std(axis=0, ddof=1) / np.sqrt(len(self.groups)))
+
+
+def cut_beats(signal: Floats, fs: float, beats: Beats, time_ms: Floats) -> Floats:
+    """(beats, leads, times) from (leads, samples); NaN where missing or outside the signal."""
+    at, samples = beats[:, None] + time_ms * fs / 1000, np.arange(signal.shape[1])
+    return np.stack([np.interp(at, samples, lead, np.nan, np.nan) for lead in signal], axis=1)
+
+
+def average(cuts: Floats, time_ms: Floats) -> Average | None:
+    """Weigh each beat of each lead against its noise. None if there are too few beats."""
+    whole = ~np.isnan(cuts).any(axis=2)
+    whole &= whole.sum(axis=0) >= MIN_BEATS
+    cuts, whole = cuts[whole.any(axis=1)], whole[whole.any(axis=1)]
+    if not len(cuts):
+        return None
+    groups = np.zeros((_GROUPS, *cuts.shape[1:]))
+    for lead in np.flatnonzero(whole.any(axis=0)):
+        beats = cuts[whole[:, lead], lead]
+        noise = np.var(beats - np.median(beats, axis=0), axis=1)
+        # No beat counts for more than the quietest quarter, or a few would make the average.
+        weight = 1 / np.maximum(noise, np.quantile(noise, 0.25) + 1e-12)
+        weight /= weight.sum()
+        mean = weight @ beats
+        runs = np.array_split(weight[:, None] * (beats - mean), _GROUPS)
+        groups[:, lead] = [mean + _GROUPS * run.sum(axis=0) for run in runs]
+    return Average(time_ms, groups, len(cuts))

@@ -1,0 +1,120 @@
+"""The QT interval of an averaged fetal beat, or the reason why it has none."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from .average import FETAL_MS, MIN_BEATS, STEP_MS, Average, average, cut_beats
+from .subtraction import Beats, Floats
+
+# Times in ms from the R peak.
+_R_REACH_MS = 50
+_PQ_MS = (-66, -40)
+_ST_MS = 44
+_P_PEAK_MS = (-160, -90)
+_P_HALF_MS = 30
+_LAST_MS = 400
+_FIRST_T_PEAK_MS = 70
+_T_WIDTHS_MS = np.geomspace(12, 54, 16)
+_T_SKEWS = (1.0, 1.3, 1.7)  # a T wave rises no faster than it falls
+_T_OVERHANG_MS = 20
+
+_EDGE = 0.05  # a wave starts and ends at this part of its height
+_MIN_T_OVER_NOISE = 5
+_MAX_SPREAD_MS = 15
+_RESAMPLES = 40
+
+
+@dataclass(frozen=True)
+class QT:
+    """Either `reason`, or the other fields, which are on the average's time axis."""
+
+    reason: str | None = None
+    onset_ms: float = np.nan
+    end_ms: float = np.nan
+    spread_ms: float = np.nan
+    """The standard deviation that noise gives to the T wave's end."""
+
+    @property
+    def ms(self) -> float | None:
+        return None if self.reason else self.end_ms - self.onset_ms
+
+
+TOO_FEW = QT(f"fewer than {MIN_BEATS} fetal beats to average")
+IN_THE_NOISE = QT("the T wave does not rise above the noise")
+
+
+def fetal_qt(residual: Floats, fs: float, beats: Beats) -> QT:
+    """From (leads, samples) without the mother, whose band must reach down to about 1 Hz."""
+    beat = average(cut_beats(residual, fs, beats, FETAL_MS), FETAL_MS)
+    return measure(beat, float(np.median(np.diff(beats))) * 1000 / fs) if beat else TOO_FEW
+
+
+def measure(beat: Average, rr_ms: float) -> QT:
+    """Fit one T wave to all leads: two half Gaussians, with a height and a level per lead."""
+    noise = np.sqrt(np.mean(beat.error**2, axis=1, keepdims=True))
+    groups = beat.groups / np.maximum(noise, 1e-3 * np.abs(beat.mean).max() + 1e-12)
+    peak_ms, onset_ms = _qrs(groups.mean(axis=0), beat.time_ms)
+    time_ms = beat.time_ms - peak_ms
+    last_ms = min(rr_ms + _p_onset(groups.mean(axis=0), time_ms), _LAST_MS)
+    if last_ms < _FIRST_T_PEAK_MS + 4 * _T_WIDTHS_MS[0]:
+        return QT("the rate is too high to tell the T wave from the next P wave")
+    used = _within(time_ms, *_PQ_MS) | _within(time_ms, _ST_MS, last_ms)
+    groups = _centred(uniform_filter1d(groups, 5)[:, :, used])
+
+    peaks_ms = np.arange(_FIRST_T_PEAK_MS, last_ms, 4)
+    peak, fall, skew = (grid.ravel() for grid in np.meshgrid(peaks_ms, _T_WIDTHS_MS, _T_SKEWS))
+    offset = time_ms[used] - peak[:, None]
+    shapes = np.exp(-0.5 * (offset / np.where(offset < 0, skew[:, None], 1) / fall[:, None]) ** 2)
+    shapes = _centred(shapes)
+    norms = np.linalg.norm(shapes, axis=1)
+    fits = groups @ (shapes / norms[:, None]).T
+    ends_ms = peak + fall * np.sqrt(-2 * np.log(_EDGE))
+
+    mean_fit = fits.mean(axis=0)
+    best = np.argmax(np.sum(mean_fit**2, axis=0))
+    size = np.linalg.norm(mean_fit[:, best])
+    along = np.einsum("glt,l->gt", groups, mean_fit[:, best] / max(size, 1e-12))
+    floor = np.sqrt(np.mean(along.var(axis=0, ddof=1)) / len(groups))
+    if size / norms[best] <= _MIN_T_OVER_NOISE * floor:
+        return IN_THE_NOISE
+    draws = np.random.default_rng(0).multinomial(
+        len(groups), np.full(len(groups), 1 / len(groups)), _RESAMPLES
+    )
+    spread_ms = ends_ms[np.sum(np.tensordot(draws, fits, 1) ** 2, axis=1).argmax(axis=1)].std()
+    if ends_ms[best] > last_ms + _T_OVERHANG_MS:
+        return QT("the T wave does not end before the next P wave")
+    if spread_ms > _MAX_SPREAD_MS or peak[best] == peaks_ms[0]:
+        return QT("the T wave has no clear end")
+    return QT(None, onset_ms, float(peak_ms + ends_ms[best]), float(spread_ms))
+
+
+def _qrs(mean: Floats, time_ms: Floats) -> tuple[float, float]:
+    """The R peak and the start of the QRS, in leads scaled to a noise of 1."""
+    near = _within(time_ms, -_R_REACH_MS, _R_REACH_MS)
+    size = np.linalg.norm(mean - np.median(mean[:, near], axis=1, keepdims=True), axis=0)
+    peak = int(np.argmax(size * near))
+    level = mean[:, _within(time_ms - time_ms[peak], *_PQ_MS)].mean(axis=1, keepdims=True)
+    size = np.linalg.norm(mean - level, axis=0)
+    active = size > max(_EDGE * size[peak], 2 * np.sqrt(len(mean)))
+    onset, pause = peak, 8 // STEP_MS  # the dip between Q and R is shorter than this
+    while time_ms[onset] > time_ms[peak] + _PQ_MS[1] and active[onset - pause : onset].any():
+        onset -= 1
+    return float(time_ms[peak]), float(time_ms[onset] - STEP_MS / 2)
+
+
+def _p_onset(mean: Floats, time_ms: Floats) -> float:
+    """From the highest wave of a P wave's width in a P wave's place."""
+    width = _P_HALF_MS // STEP_MS
+    waves = uniform_filter1d(mean, width) - uniform_filter1d(mean, 3 * width)
+    size = np.linalg.norm(waves, axis=0) * _within(time_ms, *_P_PEAK_MS)
+    return float(time_ms[size.argmax()]) - _P_HALF_MS
+
+
+def _within(time_ms: Floats, first: float, last: float) -> np.typing.NDArray[np.bool_]:
+    return (time_ms >= first) & (time_ms <= last)
+
+
+def _centred(values: Floats) -> Floats:
+    return np.asarray(values - values.mean(axis=-1, keepdims=True))
