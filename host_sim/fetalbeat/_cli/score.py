@@ -1,0 +1,145 @@
+"""`fetalbeat score`: this or another detector's beats against reference labels."""
+
+import argparse
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from .._errors import FetalbeatError
+from .._report import wording
+from . import batch, options
+
+_COUNTS = {"tp": "TP", "fn": "FN", "fp": "FP"}
+_SCORES = {
+    "sensitivity": "Se %",
+    "positive_predictivity": "PPV %",
+    "f1": "F1 %",
+    "timing_error_ms": "timing ms",
+    "event4": "event 4",
+    "event5": "event 5",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "records",
+        nargs="+",
+        type=Path,
+        metavar="FOLDER",
+        help="a folder of labelled recordings, or one recording",
+    )
+    batch.add_labels(parser)
+    parser.add_argument(
+        "--test",
+        metavar="WHERE",
+        help="score another detector's annotation files, given like --labels, and run no detector",
+    )
+    parser.add_argument(
+        "--maternal", action="store_true", help="the labels are the mother's: score her beats"
+    )
+    batch.add_selection(parser)
+    options.add_json(parser)
+    options.add_input(parser)
+    options.add_method(parser)
+    options.add_engine(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from .._analysis.comparison import overall
+    from .._analysis.findings import JSON_VERSION, engine_name
+    from .._io import record_name
+
+    paths = batch.select_records(args)
+    batch.check_per_record("--labels", args.labels, paths)
+    batch.check_per_record("--test", args.test, paths)
+    # A record that is not there goes on, to be reported as that.
+    unlabelled = [
+        path for path in paths if _exists(path) and not batch.beat_file(path, args.labels)
+    ]
+    paths = [path for path in paths if path not in unlabelled]
+    if not paths:
+        looked = args.labels or "NAME.fqrs, .qrs, .atr or .fqrs.txt; name others with --labels"
+        raise FetalbeatError(f"no labels found for {args.records[0]} (looked for {looked})")
+    if unlabelled:
+        batch.warn(f"left out, having no labels: {', '.join(map(record_name, unlabelled))}")
+    if not args.test:
+        batch.check_detector(args)
+    elif not any(_test_file(path, args) for path in paths):
+        raise FetalbeatError(f"no annotation files match --test {args.test}")
+
+    records, failed = batch.run_all(partial(_job, args), paths, args.jobs)
+    if not records:
+        return 2
+    result = {
+        "version": JSON_VERSION,
+        "method": None if args.test else args.method,
+        "engine": None if args.test else engine_name(args.method, args.engine),
+        **overall(records),
+        "records": records,
+        "unlabelled": [str(path) for path in unlabelled],
+        "failed": failed,
+    }
+    print(json.dumps(result) if args.json else _table(result))
+    return 2 if failed else 0
+
+
+def _exists(path: Path) -> bool:
+    return path.exists() or any(file.stem == path.name for file in path.parent.glob("*.*"))
+
+
+def _test_file(record: Path, args: argparse.Namespace) -> Path | None:
+    """In a folder, what `detect --save wfdb` wrote comes first. Labels never score themselves."""
+    saved = str(Path(args.test, "{}.maternal" if args.maternal else "{}.fetal"))
+    file = batch.beat_file(record, saved) or batch.beat_file(record, args.test)
+    labels = batch.beat_file(record, args.labels)
+    by_default = Path(args.test).is_dir() and file and labels and file.samefile(labels)
+    return None if by_default else file
+
+
+def _job(
+    args: argparse.Namespace, outcome: batch.Outcome, progress: Callable[[float], object]
+) -> None:
+    import numpy as np
+
+    from .._analysis.comparison import compare, labelled_heart
+    from .._analysis.findings import find_beats
+    from .._io import read_labels, record_name
+
+    recording = options.open_input(outcome.path, args)
+    path, fs = recording.path, recording.fs
+    labels = read_labels(path, batch.beat_file(path, args.labels), fs)
+    heart = "maternal" if args.maternal else "fetal"
+    if not args.test:
+        result = find_beats(recording, args.method, args.engine, progress)
+        beats = getattr(result, heart)
+        if not args.maternal and labelled_heart(labels, result) == "maternal":
+            batch.warn(
+                f"{path}: the labels fall on the maternal beats; score those with --maternal"
+            )
+    elif file := _test_file(path, args):
+        beats = read_labels(path, file, fs)
+    else:  # leaving the record out would reward a detector for failing on it
+        batch.warn(f"{path}: no annotation file matches --test, which counts as no beats")
+        beats = np.empty(0, np.int64)
+    scores = compare(labels, beats, fs, heart).scores()
+    outcome.row = {"record": record_name(path), "path": str(path), **scores}
+
+
+def _table(result: batch.Row) -> str:
+    def row(name: str, values: batch.Row, prefix: str) -> list[str]:
+        scores = (wording.figure(values[prefix + key], 2) for key in _SCORES)
+        return [name, *(str(values[key]) for key in _COUNTS), *scores, ""]
+
+    records, failed = result["records"], result["failed"]
+    rows = [
+        ["record", *_COUNTS.values(), *_SCORES.values(), ""],
+        *(row(record["record"], record, "") for record in records),
+        row("overall", result, "mean_"),
+    ]
+    ending = f"mean F1 {result['mean_f1']:.2f} % over {wording.count(len(records), 'record')}"
+    if result["method"]:
+        ending += f" ({result['method']}, {result['engine']} engine)"
+    return f"{wording.aligned(rows)}\n{ending}" + f", without {len(failed)} that failed" * bool(
+        failed
+    )

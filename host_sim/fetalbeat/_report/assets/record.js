@@ -1,0 +1,98 @@
+// Puts a record's page together.
+
+async function readRecord() {
+  const record = JSON.parse(document.getElementById("data").textContent);
+  for (const [name, text] of Object.entries(record.series)) record[name] = await unpack(text);
+  for (const name of ["fetal", "maternal", "labels", "missed", "extra"]) {
+    record[name] = record[name].map((sample) => sample / record.fs);
+  }
+  for (const name of ["fetalRate", "maternalRate"]) {
+    record[name] = record[name].map((tenths) => (tenths ? tenths / 10 : NaN));
+  }
+  record.rateRange = rateRange(record);
+  return record;
+}
+
+function connectRates(record, rates, goTo) {
+  const paper = (cmPerMinute) => (60 * rates.width) / CM / cmPerMinute;
+  rates.onClick = goTo;
+  rates.button("whole", () => rates.show(0, record.seconds));
+  for (const speed of [1, 3]) {
+    rates.button(`cm${speed}`, () => rates.show(rates.middle - paper(speed) / 2, paper(speed)));
+  }
+  rates.canvas.addEventListener("pointermove", (event) => {
+    rates.readout.value = describeRates(record, rates.timeAt(event));
+  });
+  rates.canvas.addEventListener("pointerleave", () => (rates.readout.value = ""));
+}
+
+function connectStrip(record, strip, tiles, goTo) {
+  const errors = Float64Array.from([...record.missed, ...record.extra]).filter((t) => tiles.holds(t)).sort();
+  let current = -1;
+  for (const [way, turn, jump] of [[-1, "earlier", "previous_error"], [1, "later", "next_error"]]) {
+    strip.button(turn, () => {
+      const start = strip.start + way * strip.span;
+      if (tiles.holds(start + strip.span / 2) || tiles.complete) return strip.show(start);
+      const beyond = (at) => (way > 0 ? at > strip.middle : at + tiles.seconds < strip.middle);
+      strip.show(tiles.nearest(start, beyond) ?? strip.start);
+    });
+    strip.button(jump, () => {
+      // From the last error visited while it is in view, else from the edge of the view.
+      const inView = errors[current] >= strip.start && errors[current] <= strip.end;
+      const next = way > 0 ? firstFrom(errors, strip.start) : firstFrom(errors, strip.end) - 1;
+      current = ((inView ? current + way : next) + errors.length) % errors.length;
+      goTo(errors[current]);
+    });
+    strip.section.querySelector(`[name=${jump}]`)?.toggleAttribute("disabled", !errors.length);
+  }
+}
+
+async function main() {
+  const record = await readRecord();
+  const tiles = new Tiles(record.strip);
+  let changes = 0;
+
+  // aria-busy is "false" whenever the plots show the views as they are.
+  function redraw() {
+    const change = ++changes;
+    document.body.ariaBusy = "true";
+    requestAnimationFrame(async () => {
+      if (change === changes) await tiles.load(strip.start, strip.end);
+      if (change !== changes) return;
+      drawRates(record, rates, strip);
+      drawStrip(record, strip, tiles);
+      document.body.ariaBusy = "false";
+    });
+  }
+
+  function goTo(time) {
+    const slack = Math.max(0, tiles.seconds - strip.span);
+    const nearest = tiles.nearest(time);
+    const start = time - strip.span / 2;
+    const free = tiles.stride === 1 && tiles.holds(time);
+    strip.show(free ? start : clamp(start, nearest, nearest + slack));
+  }
+
+  function drawAll() {
+    drawAverages(record, "fetal");
+    drawAverages(record, "maternal");
+    drawTiming(record);
+    redraw();
+  }
+
+  const view = (id, ...limits) => new View(document.getElementById(id), record.seconds, ...limits);
+  const rates = view("rates", Math.min(10, record.seconds), Math.max(record.seconds, 2400), redraw);
+  const strip = view("strip", 0.5, 60, () => {
+    const outside = strip.end < rates.start || strip.start > rates.end;
+    rates.show(outside ? strip.middle - rates.span / 2 : rates.start);
+  });
+  connectRates(record, rates, goTo);
+  connectStrip(record, strip, tiles, goTo);
+  rates.show(0, record.seconds);
+  strip.show(0, Math.min(tiles.seconds, record.seconds));
+  goTo((record.fetal[0] ?? 0) + strip.span / 2 - 0.5);
+  drawAll();
+  addEventListener("resize", drawAll);
+}
+
+main();
