@@ -70,7 +70,7 @@ def rough_signal(rng, fs, leads):
     return np.clip(x, MISSING, 2**31 - 1).astype(np.int32)
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(st.sampled_from(RATES), st.integers(1, 4), st.integers(0), st.sampled_from([1, 7, 1000]))
 def test_c_equals_the_model_however_the_input_is_cut(core, fs, leads, seed, block):
     config, samples_nv = Config(fs, leads), rough_signal(np.random.default_rng(seed), fs, leads)

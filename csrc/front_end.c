@@ -40,7 +40,7 @@ size_t fb_front_end_take(fb_front_end *front, const int32_t *samples_nv, size_t 
         clock->taken = (uint8_t)(clock->taken + n);
         if (n == room) {
             clock->taken = 0;
-            clock->filled += FB_INPUT_BATCH;
+            clock->filled = (uint8_t)(clock->filled + FB_INPUT_BATCH);
         }
         done += n;
     }

@@ -10,6 +10,8 @@
 /* More than the level can rise in a batch without a jump. */
 #define BATCH_RISE ((int32_t)1 << 20)
 
+#define SHORT_GAP 4 /* at 250 Hz */
+
 /* A signal without noise lies flat between its beats. */
 #define GRACE_FRAMES 5
 
@@ -37,18 +39,32 @@ static int take_smooth(int32_t *level, const int32_t *samples_nv, size_t stride,
 {
     int32_t last = *level;
     uint32_t spread = 0;
-    for (size_t i = 0; i < count; i++) {
-        int32_t now = fb_floor(samples_nv[i * stride], shift);
+    for (size_t i = 0; count != 0; count--, i += stride) {
+        int32_t now = fb_floor(samples_nv[i], shift);
         uint32_t change = (uint32_t)(now - last);
-        spread |= change + 0x8000u;
-        changes[i] = (uint16_t)change;
         last = now;
+        *changes++ = (uint16_t)change;
+        spread |= change + 0x8000u;
     }
     if (spread > 0xFFFFu || last < fb_floor(FB_MISSING, shift) + BATCH_RISE) {
         return 0;
     }
     *level = last;
     return 1;
+}
+
+/* A short gap is bridged by holding: it is most often the clipped peak of a maternal beat. A long
+ * one is blanked, and so is the step on the return from it. */
+static void miss(fb_input *input, const fb_input_clock *clock, size_t at)
+{
+    input->missing++;
+    input->broken = 1;
+    input->gap = (input->run == 0 ? 0 : input->gap) | reach(clock, at);
+    if (input->run < SHORT_GAP << clock->octaves) {
+        input->run++;
+    } else {
+        input->spoilt |= input->gap;
+    }
 }
 
 void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *samples_nv,
@@ -58,17 +74,17 @@ void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *
     const unsigned shift = 7u - clock->octaves;
     int16_t *changes = input->changes + past(clock->octaves) + clock->taken;
     if (take_smooth(&input->level, samples_nv, stride, shift, (uint16_t *)changes, count)) {
+        input->run = 0;
         return;
     }
     for (size_t i = 0; i < count; i++) {
         int32_t change;
         changes[i] = 0;
         if (samples_nv[i * stride] == FB_MISSING) {
-            input->missing++;
-            input->broken = 1;
-            input->gaps |= reach(clock, clock->taken + i);
+            miss(input, clock, clock->taken + i);
             continue;
         }
+        input->run = 0;
         change = fb_floor(samples_nv[i * stride], shift) - input->level;
         input->level += change;
         if (change == fb_sat16(change)) {
@@ -111,29 +127,23 @@ static int is_flat(const int16_t *frame_q15)
 }
 
 /* Returns whether there was anything to blank. */
-static int blank(fb_input *input, unsigned octaves)
+static int blank(fb_input *input)
 {
-    int any;
-    /* A short gap is better held: it is most often the clipped peak of a maternal beat. */
-    if (input->missing > FB_INPUT_SPAN << octaves) {
-        input->spoilt |= input->gaps;
-    }
-    any = input->spoilt != 0;
+    const int any = input->spoilt != 0;
     for (size_t n = 0; n < FB_FRAME && input->spoilt != 0; n++, input->spoilt >>= 1) {
         if (input->spoilt & 1u) {
             input->frame_q15[n] = 0;
         }
     }
-    input->gaps = 0;
+    input->gap >>= FB_FRAME;
     return any;
 }
 
 unsigned fb_input_close(fb_input *input, const fb_input_clock *clock)
 {
-    unsigned flags = blank(input, clock->octaves) ? FB_INPUT_BLANKED : 0;
+    unsigned flags = blank(input) ? FB_INPUT_BLANKED : 0;
     if (2 * input->missing > FB_FRAME << clock->octaves) {
         flags |= FB_INPUT_LOST;
-        input->level = NO_LEVEL; /* it may come back at any offset */
     }
     if (input->broken) {
         input->grace = 0;

@@ -15,11 +15,12 @@
 typedef struct {
     int32_t level;   /* the last good sample, in the units of `changes` */
     uint32_t spoilt; /* a bit for each slope to blank, from this frame's first on */
-    uint32_t gaps;   /* the same for slopes near missing samples, blanked only if those are many */
+    uint32_t gap;    /* the same for the slopes that the latest gap reaches */
     /* The filter's past, then this batch; in steps of 128 nV >> octaves. */
     int16_t changes[(FB_INPUT_SPAN + FB_INPUT_BATCH) * 4];
     int16_t frame_q15[FB_FRAME];
     uint8_t missing; /* samples in this frame */
+    uint8_t run;     /* missing samples in a row, counted until the gap is long */
     uint8_t broken;  /* whether this frame has a gap or a jump */
     uint8_t grace;   /* the frames for which it may yet lie flat without being lost */
 } fb_input;

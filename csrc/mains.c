@@ -89,8 +89,8 @@ static int search(fb_mains *mains, int16_t *const *frames_q15, unsigned leads, u
         mains->phasors[i].cosine = mains->phasors[i].sine = 0;
     }
     mains->phase = 0;
-    for (uint8_t hz = 50; hz <= 60; hz += 10) {
-        mains->nominal_hz = hz;
+    for (int32_t hz = 50; hz <= 60; hz += 10) {
+        mains->nominal_hz = (uint8_t)hz;
         mains->step = hz * HERTZ;
         oscillate(mains, w);
         for (unsigned i = 0; i < leads; i++) {

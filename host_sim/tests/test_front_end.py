@@ -138,6 +138,13 @@ def test_a_short_gap_at_a_peak_is_held():
     assert not any(lost)
 
 
+def test_many_scattered_missing_samples_are_held():
+    x = np.where(np.random.default_rng(0).random((3000, 2)) < 0.25, np.nan, ecg(3))
+    stages, lost = run(x)
+    assert snr_db(output(ecg(3)), stages["front_end"]) > 18
+    assert not any(lost)
+
+
 @pytest.mark.parametrize("mains_uv", [0, 1000])
 @pytest.mark.parametrize("fault", ["gap", "rail", "pop"])
 def test_a_fault_does_not_ring(fault, mains_uv):

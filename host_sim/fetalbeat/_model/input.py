@@ -1,7 +1,5 @@
 """One lead's way in, from nanovolts to slopes at 250 Hz; the twin of input.c."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from .._core import FRAME, MISSING
@@ -11,6 +9,7 @@ from .vector import correlate
 
 SPAN = 4
 NO_LEVEL = 1 << 30
+SHORT_GAP = 4
 GRACE_FRAMES = 5
 TAPS_Q15 = (tables.DECIMATE_250_Q15, tables.DECIMATE_500_Q15, tables.DECIMATE_1000_Q15)
 
@@ -25,7 +24,7 @@ class Input:
         self._past = ar.zeros(len(self._taps_q15) - 1)
         self._level: Value = NO_LEVEL
         self._grace = 0
-        self._spoilt = 0
+        self._spoilt = self._gap = self._run = 0
         self.lost = self.blanked = False
 
     def frame(self, samples_nv: Array) -> Array:
@@ -43,16 +42,16 @@ class Input:
 
         missing = len(samples_nv) - len(good)
         broken = missing > 0 or bool(jumps.any())
-        self._spoil([*good[jumps], *range(len(samples_nv), FRAME << octaves)])
-        if missing > SPAN << octaves:
-            self._spoil(np.flatnonzero(samples_nv == MISSING))
+        for at in (*good[jumps].tolist(), *range(len(samples_nv), FRAME << octaves)):
+            self._spoilt |= self._reach(at)
+        self._miss(samples_nv == MISSING)
         self.blanked = self._spoilt != 0
         if self.blanked:
             frame_q15[self._spoilt >> np.arange(FRAME) & 1 == 1] = 0
             self._spoilt >>= FRAME
 
         self.lost = 2 * missing > FRAME << octaves
-        self._level = NO_LEVEL if self.lost else levels[-1]
+        self._level = levels[-1]
         if broken:
             self._grace = 0
         if np.abs(frame_q15).max() >= 0.5:
@@ -63,8 +62,19 @@ class Input:
             self._grace -= 1
         return frame_q15
 
-    def _spoil(self, positions: Iterable[int]) -> None:
-        """Mark the slopes that these samples reach, and one more for an ADC's settling."""
-        for at in positions:
-            first = (int(at) + (1 << self._octaves) - 1) >> self._octaves
-            self._spoilt |= ((2 << SPAN) - 1) << first
+    def _reach(self, at: int) -> int:
+        """A bit for each slope that sample `at` reaches, and one more for an ADC's settling."""
+        return ((2 << SPAN) - 1) << ((at + (1 << self._octaves) - 1) >> self._octaves)
+
+    def _miss(self, is_missing: Array) -> None:
+        """Hold through short gaps, and blank long ones."""
+        if not is_missing.any():
+            self._run = 0
+            return
+        for at, missing in enumerate(is_missing.tolist()):
+            self._run = self._run + 1 if missing else 0
+            if missing:
+                self._gap = (self._gap if self._run > 1 else 0) | self._reach(at)
+            if self._run > SHORT_GAP << self._octaves:
+                self._spoilt |= self._gap
+        self._gap >>= FRAME
