@@ -80,6 +80,9 @@ class Stream:
 
     def _result(self, output: Output) -> Result:
         events = output.events
+        if not len(events):  # as after most short blocks
+            none = np.empty(0, np.int64)
+            return Result(self._fs, none, none, np.empty(0, np.uint8))
         now_ms = int(self._count * 1000 / self._fs)
         # The core's clock wraps at 2**32 ms; every event lies close to the present.
         time_ms = (events["time_ms"].astype(np.int64) - now_ms + 2**31) % 2**32 - 2**31 + now_ms

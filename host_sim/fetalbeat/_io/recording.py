@@ -14,7 +14,7 @@ from .._resample import Resampler
 from .._samples import as_nanovolts, checked_rate
 from . import leads as choice
 from .formats import locate, open_source
-from .source import Block, Source, check_duration, naming, warn
+from .source import NO_RATE, Block, Source, check_duration, naming, warn
 from .units import likely_unit, microvolts_per
 
 MAX_READ_VALUES = 2**29
@@ -180,9 +180,7 @@ def open_record(
         chosen = _choose(file, source, leads)
         rates = [source.channels[index].fs for index in chosen]
         if fs is None and None in rates:
-            raise FetalbeatError(
-                "found no sampling rate and no time column: give the rate with --fs"
-            )
+            raise FetalbeatError(NO_RATE)
         fs = fs or checked_rate(max(filter(None, rates)))
         source = _with_rate(source, chosen, fs)
         for index in chosen:

@@ -17,6 +17,8 @@ MAX_LINE = 2**16
 BLOCK_VALUES = 2**19
 """About how many samples, over all of a file's channels, a reader holds at a time."""
 
+NO_RATE = "found no sampling rate and no time column: give the rate with --fs"
+
 Block = NDArray[np.float64]
 Gaps = Sequence[tuple[int, int]]
 """(row, count) in order: that many samples were lost just ahead of that stored row."""

@@ -12,7 +12,7 @@ from .._errors import FetalbeatError
 from . import cells, openbci
 from .grid import HEAD_ROWS, Column, Grid, as_source, find_time
 from .layout import Layout, Row, is_comment, sniff
-from .source import Block, Source, check_size, warn
+from .source import NO_RATE, Block, Source, check_size, warn
 from .text import line_chunks
 
 MAX_BYTES = 2**31
@@ -32,7 +32,7 @@ class _Table:
         weakref.finalize(self, self._store.close)
         self._line = len(layout.preamble)
         self._told: set[str] = set()
-        self._has_time: bool | None = None
+        self.has_time: bool | None = None
         self.rows = 0
         self.columns = [
             Column(layout.columns[at].name, "s") if mark == ":" else layout.columns[at]
@@ -56,9 +56,9 @@ class _Table:
                 cell = by_column[at][bad].strip()[:40]
                 self.faults[index] = f"line {rows[bad][0]}, column {at + 1}: {cell!r} is no number"
         self.has_values |= ~np.isnan(values).all(axis=0)
-        if self._has_time is None:
-            self._has_time = find_time(self.columns, values[:HEAD_ROWS])[0] is not None
-        if self._has_time:
+        if self.has_time is None:
+            self.has_time = find_time(self.columns, values[:HEAD_ROWS])[0] is not None
+        if self.has_time:
             values = values[~np.isnan(values).all(axis=1)]
         elif empty := [n for n, row in rows if not "".join(row).strip()][:1]:
             self._tell("empty", f"line {empty[0]}: rows of empty cells count as missing samples")
@@ -103,7 +103,7 @@ class _Table:
         return values.reshape(-1, width)[:, list(chosen)]
 
 
-def _parse(path: Path) -> tuple[Layout, _Table]:
+def _parse(path: Path, fs: float | None) -> tuple[Layout, _Table]:
     check_size(path.stat().st_size, MAX_BYTES, "this text")
     chunks = line_chunks(path)
     head = [*next(chunks), *next(chunks, [])]
@@ -116,13 +116,15 @@ def _parse(path: Path) -> tuple[Layout, _Table]:
     lines = head[len(layout.preamble) :]
     for chunk in chain(chunks, [[]]):
         table.add(lines[:-1])
+        if chunk and table.has_time is False and not (fs or layout.fs):
+            raise FetalbeatError(NO_RATE)  # now, and not after a long file has been parsed
         lines = lines[-1:] + chunk
     table.add(lines, ended=False)
     return layout, table
 
 
 def open_source(path: Path, fs: float | None) -> Source:
-    layout, table = _parse(path)
+    layout, table = _parse(path, fs)
     if openbci.is_openbci(layout):
         used = list(range(len(table.columns)))
     else:  # without the columns that a delimiter at either end of the lines makes
