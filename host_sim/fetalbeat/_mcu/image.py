@@ -12,7 +12,7 @@ from elftools.elf.sections import SymbolTableSection
 from .targets import Target
 
 FLASH = 0x0800_0000
-RAM = 0x2000_0000
+RAM = 0x4000_0000  # a Cortex-M4 never runs code from here, so the emulator need not watch stores
 
 HELPERS = "compiler helpers"
 

@@ -19,9 +19,11 @@ from .image import FLASH, RAM, Function, Image
 _PAGE = 4096
 _RAM_BYTES = 32 << 20
 _STACK_BYTES = 64 << 10
-_STACK_TOP = 0x3000_0000
+_STACK_TOP = RAM + 2 * _RAM_BYTES
 _RETURN = FLASH - _PAGE
 _PAINT = b"\xa5"
+_CODE = unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC
+_DATA = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
 
 
 class TargetFault(FetalbeatError):
@@ -75,6 +77,12 @@ _FAMILIES = {
 }
 
 
+def _map_page(_uc: Uc, address: int, _access: int, entry: Any, _user: object) -> bool:
+    """Map a page to itself, with RAM not executable, which makes stores ten times as fast."""
+    entry.paddr, entry.perms = address, _DATA if address >= RAM else _CODE
+    return True
+
+
 class Machine:
     """Runs `image`. Arrays are converted to and from the target's byte order."""
 
@@ -83,11 +91,12 @@ class Machine:
         self._family = family = _FAMILIES[image.target.family]
         self._uc = uc = Uc(family.arch, family.mode, getattr(family.constants, image.target.model))
         uc.ctl_set_tcg_buffer_size(32 << 20)  # the default reserves a gigabyte per machine
-        data = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        code = unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC
-        uc.mem_map(_RETURN, (len(image.flash) // _PAGE + 2) * _PAGE, code)
-        uc.mem_map(RAM, _RAM_BYTES, data)
-        uc.mem_map(_STACK_TOP - _STACK_BYTES, _STACK_BYTES, data)
+        if image.target.plain_memory:
+            uc.ctl_set_tlb_mode(unicorn.UC_TLB_VIRTUAL)
+            uc.hook_add(unicorn.UC_HOOK_TLB_FILL, _map_page)
+        uc.mem_map(_RETURN, (len(image.flash) // _PAGE + 2) * _PAGE, _CODE)
+        uc.mem_map(RAM, _RAM_BYTES, _DATA)
+        uc.mem_map(_STACK_TOP - _STACK_BYTES, _STACK_BYTES, _DATA)
         uc.mem_write(FLASH, image.flash)
         uc.mem_write(RAM, image.globals)
         uc.mem_write(_STACK_TOP - _STACK_BYTES, _PAINT * _STACK_BYTES)

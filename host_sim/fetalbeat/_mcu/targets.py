@@ -16,15 +16,25 @@ class Target:
     family: Literal["thumb", "riscv", "mips"]
     model: str
     byte_order: Literal["<", ">"] = "<"
+    plain_memory: bool = False
+    """Bypass the emulated MMU, for speed. Unsafe on a chip with delay slots or IT blocks."""
 
 
 TARGETS = {
     "cortex-m0plus": Target(
-        "thumb-freestanding-eabi", "cortex_m0plus", "thumb", "UC_CPU_ARM_CORTEX_M0"
+        "thumb-freestanding-eabi",
+        "cortex_m0plus",
+        "thumb",
+        "UC_CPU_ARM_CORTEX_M0",
+        plain_memory=True,
     ),
     "cortex-m4": Target("thumb-freestanding-eabi", "cortex_m4", "thumb", "UC_CPU_ARM_CORTEX_M4"),
     "rv32imc": Target(
-        "riscv32-freestanding-none", "generic_rv32+m+c", "riscv", "UC_CPU_RISCV32_SIFIVE_E31"
+        "riscv32-freestanding-none",
+        "generic_rv32+m+c",
+        "riscv",
+        "UC_CPU_RISCV32_SIFIVE_E31",
+        plain_memory=True,
     ),
     "mips-be": Target(
         "mips-freestanding-eabi",
