@@ -111,7 +111,7 @@ class Stream:
         if self._any_fetal:
             return None
         if self._states == {"no_input"}:
-            return "no input: every lead is missing or flat"
+            return "no input: every lead is missing or flat (samples must be in µV)"
         if self._count < _LOCK_S * self._fs:
             return f"the record is too short to lock on ({self._count / self._fs:.1f} s)"
         return "no fetal signal that can be trusted"

@@ -35,6 +35,13 @@ SILENT = {
     "exponents": table(cell="{:.6E}".format),
     "minus signs": CLEAN.replace("-", "−"),
     "titles": "sep=,\nSubject 12, visit 3\n2024-03-01\n\nGain,24,,,\n" + CLEAN,
+    "numbers in a title": "12,2024\n10:15:00,,,,\n" + CLEAN,
+    "row of gains": inserted("gain,x24,x24,x24,x24\n", 1),
+    "rdsamp": table("'sample interval',A,B,C,D\n'0.002 sec',uV,uV,uV,uV\n", str),
+    "R": table('# fs=500\n"Direct_1" "a_uV" "b_uV" "c_uV" "d_uV"\n', '"{}" 7'.format, between=" "),
+    "camel case": table(
+        "ElapsedTime,ScalpECG (uV)," + UNTIMED, lambda row: f"0 days {clock(row)},{row % 7}"
+    ),
     "comments": "# made by a logger\n" + inserted("# lead 2 moved, 1, 2, 3, 4\n") + "% end\n",
     "comment under the header": inserted("# one,two,three,four,five\n", 1),
     "header as a comment": "# " + CLEAN,

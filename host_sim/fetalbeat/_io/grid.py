@@ -1,6 +1,5 @@
 """Columns of numbers, from a table or an array: which are time, and which are signals."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,18 +8,14 @@ import numpy as np
 
 from .._errors import FetalbeatError
 from . import timeline
-from .leads import is_abdominal
+from .leads import is_abdominal, words
 from .source import BLOCK_VALUES, Block, Channel, Gaps, Source, warn, with_gaps
 from .units import microvolts_per, seconds_per
 
 HEAD_ROWS = 2000
 MAX_TIMED_ROWS = 10**8
 
-_TIME_NAME = re.compile(
-    r"(?<![a-z])(?:(?:date)?time(?:stamp)?s?|elapsed|clock|zeit|temps|tiempo|tempo|czas)(?![a-z])"
-    r"|^tm?$",
-    re.IGNORECASE,
-)
+_TIME_NAME = words("(?:date)?time(?:stamp)?s?|elapsed|clock|zeit|temps|ti?empo|czas|^tm?$")
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from .._errors import FetalbeatError
 from . import cells
 from .grid import Column
+from .leads import mentions_other_ecg
 from .source import check_channels
 from .units import microvolts_per, seconds_per, split_unit
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLE_CELLS = 1500
+_TITLE_LINES = 10
 _COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV|NUM!|DIV/0!|VALUE!)|%|//)+\s*""")
 _RATE = re.compile(
     r"(?<![a-z])(?:sampl[a-z]{1,3}[ _]?(?:rate|freq[a-z]{0,6})|fs|srate)(?:[ _(\[]{1,2}hz)?"
@@ -119,6 +121,9 @@ def _titles(line: str, delimiter: str, width: int) -> Row | None:
     if delimiter == " ":
         joined = re.sub(r"(?i)\b(elapsed time|sample (?:#|index|interval))", r'"\1"', line)
         tries += [line.split(), re.split(r"\s{2,}|\t", line.strip()), cells.split(joined, " ")]
+        tries.append(cells.split(re.sub(r"(?<=[a-zA-Z]) (?=\d)", "_", joined), " "))  # "Lead 1"
+        if line.startswith('"'):  # R gives its column of row names no title
+            tries.append(["", *tries[0]])
     tries += [cells.split(line, other) for other in _DELIMITERS if match and other != " "]
     for row in ([cells.bare(cell) for cell in row] for row in tries):
         if len(row) >= width and (delimiter != " " or len(row) == width):
@@ -139,8 +144,11 @@ def _columns(preamble: list[str], delimiter: str, width: int) -> list[Column] | 
         if not units and _is_units(row):
             units = row
         elif not is_comment(line) or len(row) == width > 1:
-            names = [""] * width if _is_numbering(row) else row
-            break
+            names = max(names, row, key=lambda titles: len(set(titles)))  # not a row of gains
+            if len(set(names)) > width / 2:
+                break
+    if _is_numbering(names):
+        names = [""] * len(names)
     if not names and not units:
         return None
     width = max(width, len(names))
@@ -158,10 +166,33 @@ def _stated(preamble: list[str]) -> tuple[float | None, str]:
     return fs, next((unit for unit in _UNIT.findall(text) if microvolts_per(unit)), "")
 
 
+def _first_sample(lines: list[str], delimiter: str, kinds: list[str | None], used: int) -> int:
+    """The line on which the samples start; `used` columns hold values."""
+
+    def starts(line: str) -> bool:
+        row = cells.split(line, delimiter)
+        least = used if delimiter == " " else min(used, 2)
+        return not is_comment(line) and _is_sample(row, kinds, least) and not _is_numbering(row)
+
+    def is_header(line: str) -> bool:
+        titles = None if is_comment(line) or starts(line) else _titles(line, delimiter, used)
+        return titles is not None and not any(map(cells.is_value, titles))
+
+    def after(start: int) -> int | None:
+        return next((at for at in range(start, len(lines)) if starts(lines[at])), None)
+
+    if (first := after(0)) is None:
+        raise FetalbeatError("it has no rows of numbers")
+    if not any(map(is_header, lines[:first])):  # if one follows, those numbers were in a title
+        near = range(first, min(first + _TITLE_LINES, len(lines)))
+        first = after(next((at for at in near if is_header(lines[at])), first)) or first
+    while first and re.fullmatch(r'[,;\t|"]+', lines[first - 1]):  # these may be lost samples
+        first -= 1
+    return first
+
+
 def sniff(lines: list[str]) -> Layout:
     sample = _sample(lines)
-    if not sample:
-        raise FetalbeatError("it has no rows of numbers")
     delimiter = _delimiter(sample)
     rows = [cells.split(line, delimiter) for line in sample]
     widths = Counter(len(row) for row in rows if any(map(cells.is_value, row)))
@@ -171,21 +202,11 @@ def sniff(lines: list[str]) -> Layout:
     check_channels(width)
     by_column = [[row[at] for row in rows if at < len(row)] for at in range(width)]
     kinds = [_kind(column) for column in by_column]
-    filled = [at + 1 for at, column in enumerate(by_column) if any(map(cells.is_value, column))]
-
-    def starts(line: str) -> bool:
-        row = cells.split(line, delimiter)
-        least = min(max(filled), 2 if delimiter != " " else width)
-        return not is_comment(line) and _is_sample(row, kinds, least) and not _is_numbering(row)
-
-    first = next((at for at, line in enumerate(lines) if starts(line)), None)
-    if first is None:
-        raise FetalbeatError("it has no rows of numbers")
-    while first and re.fullmatch(r'[,;\t|"]+', lines[first - 1]):  # these may be lost samples
-        first -= 1
-    preamble, doubts = lines[:first], []
-    columns = _columns(preamble, delimiter, max(filled))
-    if columns is None and any(re.search(r"\w", x) and not is_comment(x) for x in preamble):
+    used = max(at for at, column in enumerate(by_column, 1) if any(map(cells.is_value, column)))
+    preamble, doubts = lines[: _first_sample(lines, delimiter, kinds, used)], []
+    columns = _columns(preamble, delimiter, used)
+    titled = any(re.search(r"\w", line) and not is_comment(line) for line in preamble)
+    if columns is None and (titled or any(map(mentions_other_ecg, preamble))):
         doubts.append(f"no line names each of its {width} columns, so they go by number")
     columns = [*(columns or []), *[Column()] * width][: max(width, len(columns or []))]
     check_channels(len(columns))

@@ -14,24 +14,30 @@ from .units import microvolts_per
 Leads = str | int | Iterable[str | int]
 
 
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(f"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
+def words(pattern: str) -> re.Pattern[str]:
+    """Matches whole words in any case, also inside "uni_abd7" or "ScalpECG"."""
+    hump = "(?<=[a-z])(?=[A-Z])"
+    return re.compile(f"(?:(?<![A-Za-z])|{hump})(?i:{pattern})(?:(?![A-Za-z])|{hump})")
 
 
-_ABDOMINAL = _words(r"[a-z]*abd[a-z]*|aecg|belly|bauch")
-_SCALP = _words(r"direct|scalp|fse")
-_CHEST = _words(r"tho|thor|thora[a-z]+|chest|mecg|brust")
-_NO_ECG = _words(
+_ABDOMINAL = words(r"[a-z]{0,9}abd[a-z]{0,12}|aecg|belly|bauch")
+_SCALP = words(r"direct|scalp|fse")
+_CHEST = words(r"tho|thor|thora[a-z]+|chest|mecg|brust")
+_NO_ECG = words(
     r"time[a-z]*|date[a-z]*|elapsed|clock|index|idx|count|counter|seq|sequence|packet|frame"
     r"|annot[a-z]*|events?|markers?|labels?|status|trig|trigger|sync|saw|^dc|[fm]?qrs|beats?"
     r"|acc[xyz]?|accel[a-z]*|gyro[a-z]*|resp[a-z]*|matrsp|toco|uc|[fm]?hr|spo|ppg|pleth|temp"
-    r"|temperature|battery|unused|not used|^unnamed: 0|^(?:n|id|row|#)$"
+    r"|temperature|battery|unused|not used|^unnamed: 0|^(?:id|row|#)$"
     r"|^samples?(?:[ _]?(?:no|nr|num|number|interval|id|#)\.?)?$"
 )
 
 
 def is_abdominal(name: str) -> bool:
     return bool(_ABDOMINAL.search(name))
+
+
+def mentions_other_ecg(text: str) -> bool:
+    return bool(_SCALP.search(text) or _CHEST.search(text))
 
 
 def is_scalp(channel: Channel) -> bool:

@@ -32,6 +32,8 @@ def microvolts_per(unit: str) -> float | None:
 def seconds_per(unit: str) -> float | None:
     """0.001 for "ms"; None for what is not a time."""
     text = _plain(unit)
+    if interval := re.fullmatch(r"(0\.0{0,6}[1-9][0-9]*) sec", text):  # as WFDB's rdsamp writes
+        return float(interval[1])
     if re.fullmatch(r"[hms]+(?::[hms]+)+[.a-z]*|min(?:utes?)?", text):
         return 1.0 if ":" in text else 60.0
     match = re.fullmatch(
