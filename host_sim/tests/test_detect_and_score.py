@@ -184,7 +184,7 @@ def test_names_stay_text_in_csv(run, folder, made):
         ("detect {} --jobs 0", "--jobs"),
         ("detect {} --exclude *", "no record"),
         ("detect {} --out {}/a01.hea", "takes a folder"),
-        ("detect {}/a01 {}/a01.hea --report", "2 records would write"),
+        ("detect {}/a01 other/a01 --report", "2 records would write"),
         ("detect {}/a01 --report --strip-from 5", "--strip-from"),
         ("score absent", "no such file"),
         ("score {} --labels nope", "no labels"),

@@ -1,6 +1,6 @@
 """The averaged beat, with the means to tell how much of it is noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,19 +18,17 @@ _GROUPS = 12
 class Average:
     time_ms: Floats
     """From the beats' marks."""
-    groups: Floats
-    """(groups, leads, times) in µV: successive runs of beats, whose mean is the average."""
+    mean: Floats
+    """(leads, times) in µV; 0 in a lead that had no signal."""
+    error: Floats
+    """The standard error of `mean`."""
     count: int
+    groups: Floats
+    """(groups, leads, times): successive runs of beats, which give `mean` and `error`."""
 
-    @property
-    def mean(self) -> Floats:
-        """(leads, times); 0 in a lead that had no signal."""
-        return np.asarray(self.groups.mean(axis=0))
-
-    @property
-    def error(self) -> Floats:
-        """The standard error of `mean`."""
-        return np.asarray(self.groups.std(axis=0, ddof=1) / np.sqrt(len(self.groups)))
+    def without_groups(self) -> "Average":
+        """Small enough to keep for every stretch of a week."""
+        return replace(self, groups=self.groups[:0].copy())
 
 
 def cut_beats(signal: Floats, fs: float, beats: Beats, time_ms: Floats) -> Floats:
@@ -56,4 +54,5 @@ def average(cuts: Floats, time_ms: Floats) -> Average | None:
         mean = weight @ beats
         runs = np.array_split(weight[:, None] * (beats - mean), _GROUPS)
         groups[:, lead] = [mean + _GROUPS * run.sum(axis=0) for run in runs]
-    return Average(time_ms, groups, len(cuts))
+    error = groups.std(axis=0, ddof=1) / np.sqrt(_GROUPS)
+    return Average(time_ms, groups.mean(axis=0), error, len(cuts), groups)

@@ -42,6 +42,7 @@ def stretches(pieces: Iterable[Piece], count: int, result: Result) -> list[Stret
         beat = average(np.concatenate(fetal), FETAL_MS)
         qt = measure(beat, float(np.median(np.concatenate(intervals)))) if beat else TOO_FEW
         mother = average(np.concatenate(maternal), MATERNAL_MS)
+        beat, mother = (one.without_groups() if one else None for one in (beat, mother))
         found.append(Stretch(start / fs, end / fs, beat, mother, qt))
     return found
 

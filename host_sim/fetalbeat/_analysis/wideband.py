@@ -25,7 +25,7 @@ _FLAT_S = 0.25
 _MAINS_HZ = (50, 60, 100, 120)
 _MAINS_DRIFT = 0.02
 _MAINS_OVER_FLOOR = 30
-_NOTCH_WIDTH_HZ = 1.5
+_NOTCH_WIDTH_HZ = 0.7
 
 
 @dataclass(frozen=True, eq=False)

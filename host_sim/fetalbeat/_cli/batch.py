@@ -75,7 +75,9 @@ def select_records(args: argparse.Namespace) -> list[Path]:
     if args.jobs is not None and args.jobs < 1:
         raise FetalbeatError(f"--jobs must be 1 or more, not {args.jobs}")
     found = [
-        path for one in args.records for path in (find_records(one) if one.is_dir() else [one])
+        path
+        for one in args.records
+        for path in (find_records(one) if one.is_dir() else [_located(one)])
     ]
 
     def named(patterns: str) -> set[Path]:
@@ -92,6 +94,16 @@ def select_records(args: argparse.Namespace) -> list[Path]:
     if not chosen:
         raise FetalbeatError("--only, --exclude and --reliable leave no record")
     return list(dict.fromkeys(chosen))
+
+
+def _located(path: Path) -> Path:
+    """The record's main file; or the path as given, to be reported when its turn comes."""
+    from .._io.formats import locate
+
+    try:
+        return locate(path)
+    except (FetalbeatError, OSError):
+        return path
 
 
 def check_detector(args: argparse.Namespace) -> None:

@@ -185,4 +185,4 @@ def _facts(summary: batch.Row) -> Iterator[tuple[str, str]]:
     if scores := summary["labels"]:
         whose = " (the labels fall on the maternal beats)" * (scores["heart"] == "maternal")
         counts = f"{scores['tp']} found, {scores['fn']} missed, {scores['fp']} false"
-        yield "labels", f"F1 {scores['f1']:.1f} %: {counts}{whose}"
+        yield "labels", f"F1 {scores['f1']:.2f} %: {counts}{whose}"

@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     batch.check_per_record("--test", args.test, paths)
     # A record that is not there goes on, to be reported as that.
     unlabelled = [
-        path for path in paths if _exists(path) and not batch.beat_file(path, args.labels)
+        path for path in paths if path.exists() and not batch.beat_file(path, args.labels)
     ]
     paths = [path for path in paths if path not in unlabelled]
     if not paths:
@@ -82,10 +82,6 @@ def run(args: argparse.Namespace) -> int:
     }
     print(json.dumps(result) if args.json else _table(result))
     return 2 if failed else 0
-
-
-def _exists(path: Path) -> bool:
-    return path.exists() or any(file.stem == path.name for file in path.parent.glob("*.*"))
 
 
 def _test_file(record: Path, args: argparse.Namespace) -> Path | None:

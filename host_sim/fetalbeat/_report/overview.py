@@ -61,7 +61,7 @@ def overview_page(
     labelled = [one["labels"] for one in records if one["labels"]]
     if scores := [labels["f1"] for labels in labelled if labels["heart"] == "fetal"]:
         detail = f"over {wording.count(len(scores), 'record')} with fetal labels"
-        cards.append(card("Mean F1", wording.figure(fmean(scores)), "%", detail))
+        cards.append(card("Mean F1", wording.figure(fmean(scores), 2), "%", detail))
     about = [f"{one['method']} method, {one['engine']} engine" for one in records[:1]]
     head = tag("thead", tag("tr", *(tag("th", tag("button", title)) for title in titles)))
     hint = "Click a title to sort. Rates are drawn from 50 to 210 bpm, the fetal one in red."

@@ -62,7 +62,7 @@ def _cards(summary: dict[str, Any]) -> Iterator[Markup]:
     yield card("QT", figure(summary["qt_ms"], 0), "ms", summary["qt_reason"] or "of the mean beat")
     if scores := summary["labels"]:
         detail = f"{scores['fn']} missed, {scores['fp']} false"
-        yield card(f"F1, {scores['heart']} labels", figure(scores["f1"]), "%", detail)
+        yield card(f"F1, {scores['heart']} labels", figure(scores["f1"], 2), "%", detail)
 
 
 def _section(name: str, title: str, tools: Sequence[Markup], *content: Markup) -> Markup:
@@ -174,7 +174,7 @@ def _errors(found: Findings) -> Iterator[Markup]:
         "Sensitivity": f"{scores['sensitivity']:.2f} %",
         "Positive predictivity": f"{scores['positive_predictivity']:.2f} %",
         "F1": f"{scores['f1']:.2f} %",
-        "Mean timing error": f"{figure(scores['timing_error_ms'])} ms",
+        "Mean timing error": f"{scores['timing_error_ms']:.1f} ms" if scores["tp"] else "none",
         "Challenge event 4, rate": f"{scores['event4']:.2f} bpm²",
         "Challenge event 5, RR": f"{scores['event5']:.2f} %",
     }

@@ -56,7 +56,7 @@ def overview_row(summary: dict[str, Any]) -> list[str]:
         figure(summary["coverage"], 0),
         *(figure(summary[key]) for key in ("maternal_bpm", "stv_ms", "rmssd_ms")),
         figure(summary["qt_ms"], 0),
-        figure(summary["labels"] and summary["labels"]["f1"]),
+        figure(summary["labels"] and summary["labels"]["f1"], 2),
     ]
 
 

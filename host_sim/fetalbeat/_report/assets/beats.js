@@ -27,7 +27,7 @@ function drawAverages(record, heart) {
     }
     pen.text("µV", LEFT - 6, 7, "right");
     pen.text(record.leads[lead], LEFT, 7, "left", "ink");
-    if (mean.every((uv) => uv === 0)) return pen.label("no signal", x(60), (top + bottom) / 2, "soft");
+    if (mean.every((uv) => uv === 0)) return pen.label("too few beats without a gap", x(-60), (top + bottom) / 2, "soft");
     const edge = (sign) => mean.map((uv, i) => [x(beat.time[i]), y(uv + 2 * sign * beat.error[lead][i])]);
     pen.clipped(LEFT, top, width, bottom - top, () => pen.shape([...edge(1), ...edge(-1).reverse()], heart, 0.2));
     pen.trace(0, mean.length - 1, (i) => x(beat.time[i]), (i) => y(mean[i]), heart, 1.4);
