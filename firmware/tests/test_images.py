@@ -1,5 +1,6 @@
 """What `make` builds for each folder under boards/, and that it runs in QEMU."""
 
+import json
 import os
 import re
 import signal
@@ -7,10 +8,10 @@ import socket
 import subprocess
 from contextlib import contextmanager
 
-import fetalbeat
 import pytest
 from emulated_board import FIRMWARE, make
 from fetalbeat._board.session import connect
+from fetalbeat._cli.main import main
 from fetalbeat._methods import core_config
 from fetalbeat._samples import as_nanovolts
 from fetalbeat._synth import generate
@@ -58,6 +59,11 @@ def test_an_unknown_board_is_refused_with_the_known_ones(tmp_path):
         make(tmp_path, "BOARD=stm32")
 
 
+def test_the_dsp_instructions_are_in_the_image(build):
+    command = ["arm-none-eabi-objdump", "-d", build("BOARD=stm32f405") / "fetalbeat.elf"]
+    assert re.search(r"\tsmlal?d", subprocess.check_output(command, text=True))
+
+
 @needs_qemu
 @pytest.mark.parametrize("board", BOARDS)
 def test_it_boots_names_the_absent_chip_and_replays_exactly(build, board):
@@ -73,7 +79,10 @@ def test_it_boots_names_the_absent_chip_and_replays_exactly(build, board):
 
 
 @needs_qemu
-def test_a_set_a_record_replays_exactly(build, data):
-    samples_nv = as_nanovolts(fetalbeat.read(data / "challenge-2013/set-a/a01").signal)
-    with in_qemu(build, "stm32f405") as url, connect(url) as session:
-        assert replayed_events(session, samples_nv) == host_events(samples_nv)
+def test_verify_finds_a_set_a_record_identical(build, data, capsys):
+    record = str(data / "challenge-2013/set-a/a01")
+    with in_qemu(build, "stm32f405") as url:
+        status = main(["verify", record, "--port", url, "--method", "classic", "--json"])
+    (check,) = json.loads(capsys.readouterr().out)["checks"]
+    assert (status, check["target"], check["identical"]) == (0, "board", True)
+    assert check["events"] > 200

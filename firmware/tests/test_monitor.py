@@ -249,3 +249,18 @@ def test_a_lost_event_is_blamed_on_the_link(board, clean_codes):
     wire = Wire(board, from_board=lambda frame: encode(frame) * (frame.type != Type.EVENT))
     with pytest.raises(FetalbeatError, match="the link lost"):
         replayed_events(wire.connect(), to_nanovolts(clean_codes[:5000]))
+
+
+def test_verify_names_an_event_that_differs(board, clean_codes, monkeypatch, capsys, tmp_path):
+    def a_millisecond_off(frame):
+        if frame.type == Type.EVENT:
+            frame = frame._replace(payload=bytes([frame.payload[0] ^ 1]) + frame.payload[1:])
+        return encode(frame)
+
+    wire = Wire(board, from_board=a_millisecond_off)
+    monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: wire)
+    recorder = Recorder(tmp_path / "visit")
+    recorder.append(to_nanovolts(clean_codes[:4000]), 1000)
+    recorder.close()
+    assert main(["verify", str(recorder.header), "--port", "board", "--method", "classic"]) == 1
+    assert "DIFFERS first in stage events, sample 0" in capsys.readouterr().out
