@@ -10,6 +10,7 @@ import fetalbeat
 import numpy as np
 import pytest
 import wfdb
+from fetalbeat._analysis import findings
 from fetalbeat._cli import batch
 from fetalbeat._cli.main import main
 from fetalbeat._export import save
@@ -261,6 +262,14 @@ def test_the_papers_methods_run_through_both_commands(run, folder, made, method)
     assert run("score", path, "--json", "--method", method)[0]["mean_f1"] == found["labels"]["f1"]
     residual = fetalbeat.read("b.residual.csv").signal
     assert abs(residual[made.maternal[3:12], 0].mean()) < 20
+
+
+def test_a_method_that_gives_only_fetal_beats_still_gets_a_residual(run, folder, made, monkeypatch):
+    bare = fetalbeat.Result(FS, made[0].fetal, np.empty(0, np.int64))
+    monkeypatch.setattr(findings, "detect", lambda *_: bare)
+    found, _ = run("detect", folder / "a01", "--json", "--method", "liu", "--report")
+    assert (found["maternal"], found["states"], found["labels"]["f1"]) == ([], [], 100)
+    assert found["qt_ms"] == pytest.approx(250, abs=15)
 
 
 def test_a_challenge_record(run, data):

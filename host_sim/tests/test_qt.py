@@ -131,3 +131,19 @@ def test_the_typical_stretch_has_the_median_qt_unless_few_have_one():
     measured = [QT(None, 0, end_ms, 1) for end_ms in (300, 200, 240)]
     assert chosen(*measured, IN_THE_NOISE).ms == 240
     assert chosen(*measured, *[IN_THE_NOISE] * 20) == IN_THE_NOISE
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(40))
+def test_arbitrary_beats_in_a_broken_signal_give_no_qt(seed):
+    rng = np.random.default_rng(seed)
+    fs, leads = rng.choice([125, 257.3, 1000]), rng.integers(1, 5)
+    samples = int(fs * rng.choice([0.02, 0.5, 3, 20, 20, 61]))
+    signal = rng.normal(0, rng.choice([0, 1e-9, 10, 10, 1e9]), (samples, leads))
+    for value in np.nan, 2e6:
+        first, last = np.sort(rng.integers(0, samples + 1, 2))
+        signal[first:last, : rng.integers(leads + 1)] = value
+    hearts = (np.unique(rng.integers(0, samples, rng.choice([0, 1, 5, 40, 140]))) for _ in "fm")
+    result = Result(fs, *hearts)
+    assert qt_of(signal, result).ms is None
+    assert np.isnan(residual_of([signal], result)[np.isnan(signal)]).all()

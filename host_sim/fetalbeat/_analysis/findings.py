@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core import MAX_LEADS
 from .._detect import detect
 from .._io import Recording, record_name
 from .._methods import is_paper_method
@@ -89,7 +90,7 @@ def examine(
 ) -> Findings:
     """Detect, then take the wide-band path, whose pieces each listener is given in turn."""
     result = guide = find_beats(recording, method, engine, lambda part: progress(part / 2))
-    if is_paper_method(method) and not len(result.maternal):
+    if is_paper_method(method) and not len(result.maternal) and len(recording.names) <= MAX_LEADS:
         guide = replace(result, maternal=_streamed(recording, "classic", None, float).maternal)
     count = piece_count(recording.length, recording.fs)
 
