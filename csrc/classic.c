@@ -41,7 +41,7 @@ typedef struct {
     fb_nonlinear nonlinear;
     fb_decision decision;
     fb_gate gate;
-    int32_t level_q3; /* the detection function's running mean, as an amplitude */
+    int32_t level_q5; /* the detection function's running mean, as an amplitude in steps */
     int16_t history_q15[HISTORY];
     uint8_t lost; /* a bit for each frame of the history, the newest lowest */
 } classic_lead;
@@ -92,10 +92,10 @@ void fb_classic_init(void *state, const fb_config *config)
         (void)fb_template_init(lead->template_words, FB_FS);
         (void)fb_linear_init(&lead->linear, FB_FS, config->linear ? config->linear : FB_LO3);
         (void)fb_nonlinear_init(&lead->nonlinear, FB_FS,
-                                config->nonlinear ? config->nonlinear : FB_NO2);
+                                config->nonlinear ? config->nonlinear : FB_NO4);
         (void)fb_decision_init(&lead->decision, FB_FS,
-                               config->decision ? config->decision : FB_DS1B);
-        fb_gate_init(&lead->gate);
+                               config->decision ? config->decision : FB_DS1A);
+        fb_gate_init(&lead->gate, config->decision >= FB_DS1B);
     }
 }
 
@@ -230,8 +230,8 @@ static void find_fetus(const classic *c, classic_lead *lead, scratch *s, const f
     for (size_t i = 0; i < FB_FRAME; i++) {
         sum += s->df[i];
     }
-    lead->level_q3 +=
-        fb_nonlinear_amplitude(nonlinear, sum / FB_FRAME) - fb_round(lead->level_q3, 3);
+    lead->level_q5 +=
+        fb_nonlinear_amplitude(nonlinear, sum / FB_FRAME) - fb_round(lead->level_q5, 3);
     if (c->frames < WARM_UP_FRAMES) {
         return;
     }
@@ -240,7 +240,7 @@ static void find_fetus(const classic *c, classic_lead *lead, scratch *s, const f
         int32_t at_ms = peak->time_ms - HISTORY_MS - lead->linear.delay_ms - nonlinear->delay_ms;
         /* 0 for a peak at the mean level, and 100 for three times that. */
         int32_t quality =
-            400 * fb_nonlinear_amplitude(nonlinear, peak->height) / (lead->level_q3 + 8) - 50;
+            400 * fb_nonlinear_amplitude(nonlinear, peak->height) / (lead->level_q5 + 8) - 50;
         if (at_ms <= out->last_ms) {
             fb_gate_beat(&lead->gate, at_ms, fb_clamp(quality, 0, 100),
                          maternal_phase_ms(c, at_ms));

@@ -5,12 +5,13 @@
 
 #define ONE_Q12 INT32_C(4096)
 #define DISTRUST_Q12 819
-#define FAINTEST 25
+#define FAINTEST 30
 #define SAME_PHASE_MS 12
 #define MOST_IN_A_ROW 5
 
-void fb_gate_init(fb_gate *gate)
+void fb_gate_init(fb_gate *gate, int by_rhythm)
 {
+    gate->strictness = by_rhythm ? 16 : 8;
     gate->beat_ms = FB_LONG_AGO_MS;
 }
 
@@ -47,24 +48,30 @@ static uint8_t counted(uint8_t in_a_row)
 void fb_gate_beat(fb_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_ms)
 {
     int32_t rr_ms = at_ms - gate->beat_ms, steady_q12 = 0;
-    int echo =
-        fb_abs(phase_ms) <= FB_ON_HER_QRS_MS || fb_abs(phase_ms - gate->phase_ms) <= SAME_PHASE_MS;
+    /* What is left of her P, QRS and T waves recurs at every beat or every other. */
+    int echo = fb_abs(phase_ms) <= FB_ON_HER_QRS_MS ||
+               fb_abs(phase_ms - gate->phase_ms[0]) <= SAME_PHASE_MS ||
+               fb_abs(phase_ms - gate->phase_ms[1]) <= SAME_PHASE_MS;
     if (quality >= FAINTEST && rr_ms >= FB_SHORTEST_RR_MS && rr_ms <= FB_LONGEST_RR_MS) {
         /* Intervals are below 2^15 ms. */
-        steady_q12 = fb_max(0, ONE_Q12 - 8 * ONE_Q12 * fb_abs(rr_ms - gate->rr_ms) / rr_ms);
+        steady_q12 =
+            fb_max(0, ONE_Q12 - gate->strictness * ONE_Q12 * fb_abs(rr_ms - gate->rr_ms) / rr_ms);
     }
     gate->score_q12 += fb_round(steady_q12 - gate->score_q12, 4);
     gate->misses = steady_q12 != 0 ? 0 : counted(gate->misses);
     if (echo) {
         gate->echoes = counted(gate->echoes);
-    } else if (!gate->was_echo) { /* one beat between echoes may be her T wave */
+    } else if (!gate->was_echo) {
         gate->echoes = 0;
     }
     gate->beat_ms = at_ms;
     gate->rr_ms = rr_ms;
-    gate->phase_ms = phase_ms;
+    gate->phase_ms[1] = gate->phase_ms[0];
+    gate->phase_ms[0] = phase_ms;
     gate->was_echo = (uint8_t)echo;
-    hold(gate, at_ms, quality);
+    if (quality >= FAINTEST) {
+        hold(gate, at_ms, quality);
+    }
     if (gate->misses == MOST_IN_A_ROW || gate->echoes == MOST_IN_A_ROW) {
         gate->score_q12 = fb_min(gate->score_q12, DISTRUST_Q12);
         gate->held = 0;

@@ -14,15 +14,16 @@
 
 typedef struct {
     int32_t score_q12;
-    int32_t beat_ms, rr_ms, phase_ms;
-    /* The latest beats, oldest first, to be reported if this lead is chosen. */
+    int32_t beat_ms, rr_ms, phase_ms[2];
+    /* The latest beats that are not faint, oldest first, to be reported if this lead is chosen. */
     int32_t held_ms[FB_GATE_HELD];
     uint8_t held_quality[FB_GATE_HELD];
-    uint8_t held, misses, echoes, was_echo;
+    uint8_t held, misses, echoes, was_echo, strictness;
 } fb_gate;
 
-/* On zeroed memory. */
-void fb_gate_init(fb_gate *gate);
+/* On zeroed memory. A decision stage that picks beats `by_rhythm` makes even noise look steadier,
+ * so its intervals get a sixteenth in place of the eighth. */
+void fb_gate_init(fb_gate *gate, int by_rhythm);
 
 /* Call first in every frame. No more beats are expected before settled_ms. */
 void fb_gate_age(fb_gate *gate, int32_t settled_ms);

@@ -13,7 +13,7 @@ fb_status fb_kernel_init(void *state, size_t size, unsigned fs_hz, unsigned kind
 /* Sets the averages to 2^shift samples, 16 at most. Call it before any sample. */
 void fb_nonlinear_set_window(fb_nonlinear *state, unsigned fs_hz, unsigned shift);
 
-/* A detection function's value in the steps of the signal that it came from. */
+/* A detection function's value in quarter steps of the signal that it came from: below 2^15. */
 int32_t fb_nonlinear_amplitude(const fb_nonlinear *state, int32_t df);
 
 #endif

@@ -51,5 +51,5 @@ void fb_nonlinear_run(fb_nonlinear *state, const int16_t *x_q15, int32_t *df, si
 
 int32_t fb_nonlinear_amplitude(const fb_nonlinear *state, int32_t df)
 {
-    return squares(state) ? fb_sqrt((uint32_t)df) : fb_floor(df, 8);
+    return squares(state) ? fb_sqrt((uint32_t)df << 4) : fb_floor(df, 6);
 }

@@ -5,10 +5,10 @@ import numpy as np
 from .._core import FRAME, FS, SAMPLE_MS, Config, Kind, Signal
 from .._errors import FetalbeatError
 from .arithmetic import Arithmetic, Array, Value
-from .classic_decision import DS1, DS1B, DS2, FETAL_REFRACTORY_MS, Decision
+from .classic_decision import DS1, DS1A, DS1B, DS2, FETAL_REFRACTORY_MS, Decision
 from .classic_gate import ON_HER_QRS_MS, Gate
 from .classic_linear import LO3, Linear
-from .classic_nonlinear import NO2, NO4, Nonlinear
+from .classic_nonlinear import NO4, Nonlinear
 from .classic_template import BEFORE_MS, LENGTH_MS, Template
 from .output import Sink
 from .rate import LONG_AGO_MS, Rate
@@ -29,10 +29,10 @@ class Lead:
     def __init__(self, ar: Arithmetic, config: Config) -> None:
         self.template = Template(ar, FS)
         self.linear = Linear(ar, FS, config.linear or LO3)
-        self.nonlinear = Nonlinear(ar, FS, config.nonlinear or NO2)
-        self.decision = Decision(ar, FS, config.decision or DS1B)
-        self.gate = Gate(ar)
-        self.level_q3: Value = 0
+        self.nonlinear = Nonlinear(ar, FS, config.nonlinear or NO4)
+        self.decision = Decision(ar, FS, config.decision or DS1A)
+        self.gate = Gate(ar, config.decision >= DS1B)
+        self.level_q5: Value = 0
         self.lost = 0
 
 
@@ -120,12 +120,12 @@ class Classic:
         df = lead.nonlinear.run(x)
         self._sink.trace("linear", x)
         self._sink.trace("fetal_df", amplitude(df))
-        lead.level_q3 += amplitude(ar.div(df.sum().item(), FRAME)) - ar.round(lead.level_q3, 3)
+        lead.level_q5 += amplitude(ar.div(df.sum().item(), FRAME)) - ar.round(lead.level_q5, 3)
         if self._frames < WARM_UP_FRAMES:
             return
         for time_ms, height in lead.decision.run(df, x):
             at_ms = time_ms - HISTORY_MS - lead.linear.delay_ms - lead.nonlinear.delay_ms
-            quality = max(0, min(ar.div(400 * amplitude(height), lead.level_q3 + 8) - 50, 100))
+            quality = max(0, min(ar.div(400 * amplitude(height), lead.level_q5 + 8) - 50, 100))
             hers = (ms for ms in self._maternal_ms if ms <= at_ms + ON_HER_QRS_MS)
             if at_ms <= self._sink.last_ms:
                 lead.gate.beat(at_ms, quality, at_ms - next(hers, LONG_AGO_MS))

@@ -70,6 +70,8 @@ class Decision:
         done = 0
         for n in ((middle > df[:-2]) & (middle >= df[2:])).nonzero()[0].tolist():
             now_ms = self._start_ms + (n - 1) * step_ms
+            if now_ms - self._beat_ms < self._refractory_ms:
+                continue
             self._settle(now_ms, middle[done : n + 1])
             done = n + 1
             if now_ms - self._beat_ms >= self._refractory_ms:

@@ -29,5 +29,5 @@ class Nonlinear:
         return df
 
     def amplitude(self, df: Value) -> Value:
-        """A detection function's value in the steps of the signal that it came from."""
-        return self._ar.sqrt(df) if self.squares else self._ar.floor(df, 8)
+        """A detection function's value in quarter steps of the signal that it came from."""
+        return self._ar.sqrt(16 * df) if self.squares else self._ar.floor(df, 6)

@@ -65,7 +65,7 @@ def maternal_beat(t: Floats) -> Floats:
 
 def ectopic_beat(t: Floats) -> Floats:
     """A ventricular beat: no P wave, a wide QRS on another axis, and a T wave against it."""
-    return (
+    return np.asarray(
         np.outer(_hermite(t, 0, 22, [1]), (-0.7, 0.9, 0.6))
         + np.outer(_hermite(t, 45, 20, [1]), (0.4, -0.2, 0.3))
         + np.outer(_hermite(t, 250, 55, [1]), (0.2, -0.3, -0.2))

@@ -1,0 +1,142 @@
+"""Matonia et al.: every LO, NO and DS on 75 generated fetal signals, in Q15 and in float64."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.random import Generator
+
+from ..._analysis.scoring import match
+from ..._core import STEP_UV
+from ..._engines.kernels import CKernels, ModelKernels
+from ..._model.arithmetic import Float
+from ..._synth import interference
+from ..._synth.hearts import Floats, beat_times, fetal_beat, render
+from . import Cell, Findings, Setup, Table
+
+FS = 500
+QRS_UV = 30
+TOLERANCE_MS = 25
+RATES = (100, 140, 180)
+SNRS_DB = (10, 5, 0, -5, -10)
+SOURCES = {
+    "low frequency": interference.wander,
+    "power line": interference.mains,
+    "muscle": interference.muscle,
+    "contractions": interference.contractions,
+}
+NOISES = (*SOURCES, "all")
+LOS, NOS, DSS = ("LO1", "LO2", "LO3"), ("NO1", "NO2", "NO3", "NO4"), ("DS1", "DS1A", "DS1B", "DS2")
+
+# The results' axes are engine, rate, noise, SNR, LO, NO, DS, and then these figures.
+Q15, FLOAT = 0, 1
+TP, FALSE, ERROR, ERROR_SD = range(4)
+ANY = slice(None)
+
+# What the paper states for all interferences at -10 dB: LO, NO and DS from 0, %TP, false, error.
+PAPER = (
+    ("LO1 + NO3", (0, 2, ANY), 98.1, 28, "5.92 ± 3.04"),
+    ("LO1 + NO3 + DS1", (0, 2, 0), 97.1, None, None),
+    ("LO1 + NO3 + DS1B", (0, 2, 2), 98.5, None, None),
+    ("LO1 + NO3 + DS2", (0, 2, 3), None, 10, None),
+    ("LO3 + NO4", (2, 3, ANY), 97.3, 39, "1.61 ± 1.94"),
+    ("LO3 + NO4 + DS1", (2, 3, 0), 94.5, None, None),
+    ("LO3 + NO4 + DS2", (2, 3, 3), 99.3, 16, None),
+    ("LO2", (1, ANY, ANY), 60.9, 112, "6.43 ± 6.08"),
+    ("LO2 + DS1", (1, ANY, 0), 54.1, None, None),
+    ("LO2 + DS2", (1, ANY, 3), 68.6, None, None),
+)
+
+NOTES = ("NOTES",)
+
+
+def signals(rng: Generator, bpm: int, seconds: int, snrs_db: tuple[int, ...]) -> Iterator[tuple[Floats, Floats]]:
+    """The signal in steps and the beats in ms, for each noise and then each SNR."""
+    samples = seconds * FS
+    times = beat_times(bpm, seconds - 0.2, lambda _: rng.uniform(-10, 10), 0.3)
+    fetal = QRS_UV * render(fetal_beat, times, samples, FS)[:, 0]
+    noises = [source(rng, samples, 1, FS)[:, 0] for source in SOURCES.values()]
+    for noise, snr_db in product([*noises, np.sum(noises, axis=0)], snrs_db):
+        gain = np.sqrt(np.mean(fetal**2) / np.mean(noise**2) / 10 ** (snr_db / 10))
+        yield (fetal + gain * noise) / STEP_UV, 1000 * times
+
+
+def evaluate(kernels: CKernels | ModelKernels, signal: Floats, beats_ms: Floats) -> Floats:
+    """The figures of every LO, NO and DS on one signal."""
+    figures = np.zeros((len(LOS), len(NOS), len(DSS), 4))
+    for lo in range(len(LOS)):
+        x, linear_ms = kernels.linear(lo + 1, signal)
+        for no in range(len(NOS)):
+            df, nonlinear_ms = kernels.nonlinear(no + 1, x)
+            for ds in range(len(DSS)):
+                found_ms = kernels.decision(ds + 1, df, x) - linear_ms - nonlinear_ms
+                pairs = match(beats_ms, found_ms, 1000, TOLERANCE_MS)
+                errors = np.abs(pairs.errors_ms) if pairs.tp else np.array([np.nan])
+                figures[lo, no, ds] = pairs.sensitivity, pairs.fp, errors.mean(), errors.std()
+    return figures
+
+
+def _mean(figures: Floats) -> list[float]:
+    return [float(value) for value in np.nanmean(figures.reshape(-1, 4), axis=0)]
+
+
+def _beside_the_paper(worst: Floats) -> Table:
+    rows: list[list[Cell]] = []
+    for name, choice, tp, false, error in PAPER:
+        q15, exact = (_mean(worst[engine][(ANY, *choice)]) for engine in (Q15, FLOAT))
+        timing = f"{q15[ERROR]:.2f} ± {q15[ERROR_SD]:.2f}"
+        rows.append([name, q15[TP], exact[TP], tp, q15[FALSE], exact[FALSE], false, timing, error])
+    columns = ["detector", "%TP Q15", "float", "paper", "false Q15", "float", "paper", "error Q15, ms", "paper"]
+    return Table("All interferences at -10 dB: means over the three rates and any part not named", columns, rows)
+
+
+def _every_detector(results: Floats) -> Table:
+    rows: list[list[Cell]] = []
+    for lo, no, ds in np.ndindex(len(LOS), len(NOS), len(DSS)):
+        q15, exact = (_mean(results[engine, :, -1, -1, lo, no, ds]) for engine in (Q15, FLOAT))
+        overall = [_mean(results[engine, :, :, :, lo, no, ds])[TP] for engine in (Q15, FLOAT)]
+        name = f"{LOS[lo]} + {NOS[no]} + {DSS[ds]}"
+        rows.append([name, q15[TP], exact[TP], q15[FALSE], exact[FALSE], q15[ERROR], exact[ERROR], *overall])
+    columns = ["detector", "%TP Q15", "float", "false Q15", "float", "error Q15, ms", "float", "%TP on every signal, Q15", "float"]
+    return Table("Every detector, with all interferences at -10 dB", columns, rows)
+
+
+def _by_noise(results: Floats) -> Table:
+    rows = [
+        [name, *(_mean(results[Q15, :, noise, -1, lo])[TP] for lo in range(len(LOS)))]
+        for noise, name in enumerate(NOISES)
+    ]
+    return Table("%TP in Q15 for each interference at -10 dB", ["interference", *LOS], rows)
+
+
+def _plot(results: Floats, snrs_db: tuple[int, ...]) -> Figure:
+    figure = Figure(figsize=(13, 7), layout="constrained")
+    grid = figure.subplots(2, len(NOISES), sharex=True, sharey="row")
+    for (row, measure), (column, noise) in product(enumerate((TP, FALSE)), enumerate(NOISES)):
+        axes = grid[row, column]
+        for name, (lo, no, ds), *_ in (PAPER[0], PAPER[4], PAPER[7]):
+            chosen = results[:, :, column, :, lo][:, :, :, no][..., ds, measure]
+            q15, exact = chosen.reshape(*chosen.shape[:3], -1).mean(axis=(1, 3))
+            (line,) = axes.plot(snrs_db, q15, label=f"{name}, Q15")
+            axes.plot(snrs_db, exact, "o", color=line.get_color(), label="float")
+        axes.set(title="" if row else noise, xlabel="SNR, dB" if row else "")
+    grid[0, 0].set_ylabel("%TP")
+    grid[1, 0].set_ylabel("false detections a signal")
+    grid[1, 0].legend()
+    return figure
+
+
+def run(setup: Setup) -> Findings:
+    seconds, snrs_db = (10, SNRS_DB[-1:]) if setup.quick else (600, SNRS_DB)
+    rng, q15, exact = np.random.default_rng(setup.seed), CKernels(FS), ModelKernels(Float(), FS)
+    found = []
+    for bpm in RATES:
+        for signal, beats_ms in signals(rng, bpm, seconds, snrs_db):
+            setup.progress(f"signal {len(found) + 1} of {len(RATES) * len(NOISES) * len(snrs_db)}")
+            found.append([evaluate(q15, np.rint(signal), beats_ms), evaluate(exact, signal, beats_ms)])
+    results = np.moveaxis(np.array(found), 1, 0)
+    results = results.reshape(2, len(RATES), len(NOISES), len(snrs_db), *results.shape[2:])
+    tables = [_beside_the_paper(results[:, :, -1, -1]), _by_noise(results), _every_detector(results)]
+    size = f"{len(found)} signals of {seconds} s at {FS} Hz; a detection is true within {TOLERANCE_MS} ms."
+    return Findings(tables, [size, *NOTES], _plot(results, snrs_db))
