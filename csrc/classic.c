@@ -16,7 +16,9 @@
 
 /* A sum of 7 samples passes her QRS and has its null at 36 Hz, where the fetal one is strongest. */
 #define BOX 7
-/* Her beat is settled 370 to 480 ms after its R peak, so a template's window, moved by up to
+/* That sum's delay, and how far the centre of her high-passed QRS typically trails its R peak. */
+#define MATERNAL_DELAY_MS (BOX / 2 * FB_SAMPLE_MS + 10)
+/* Her beat is settled 380 to 490 ms after its R peak, so a template's window, moved by up to
  * SEARCH samples, always lies within the history. */
 #define MATERNAL_REFRACTORY_MS 300
 #define SEARCH 6
@@ -30,7 +32,7 @@
 #define STARTING_FRAMES 120
 #define TAIL_FRAMES 6 /* of silence, for the decision stages to settle the last beat */
 
-#define LOCK_Q12 1843
+#define LOCK_Q12 2048
 #define DROP_Q12 1024
 #define SWITCH_Q12 205
 #define NO_LEAD FB_MAX_LEADS
@@ -194,7 +196,7 @@ static void find_mother(classic *c, scratch *s, const fb_output *out)
     trace_df(out, FB_STAGE_MATERNAL_DF, &c->maternal_df, s->df);
     found = fb_decision_run(&c->maternal_decision, s->df, s->x_q15, FB_FRAME, s->peaks);
     for (const fb_peak *peak = s->peaks; peak < s->peaks + found; peak++) {
-        int32_t at_ms = peak->time_ms - FRAME_MS - c->maternal_df.delay_ms - BOX / 2 * FB_SAMPLE_MS;
+        int32_t at_ms = peak->time_ms - FRAME_MS - c->maternal_df.delay_ms - MATERNAL_DELAY_MS;
         int32_t likeness = subtract(c, at_ms);
         for (size_t i = MATERNAL_KEPT - 1; i > 0; i--) {
             c->maternal_ms[i] = c->maternal_ms[i - 1];

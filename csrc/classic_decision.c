@@ -42,7 +42,6 @@ static void predict(fb_decision *d, int32_t height)
 static void doubt(fb_decision *d)
 {
     if (++d->doubts == MOST_DOUBTS) {
-        d->doubts = 0;
         d->rr_ms = 0;
     }
 }
@@ -53,7 +52,7 @@ static void expect_next(fb_decision *d)
     if (d->kind == FB_DS1A) {
         d->closes_ms = fb_floor(7 * d->rr_ms, 2);
     } else {
-        int32_t delta_ms = fb_max(d->rr_ms - 300, 20);
+        int32_t delta_ms = d->rr_ms / 2;
         d->opens_ms = d->rr_ms - fb_round(55 * delta_ms, 7); /* 0.43 */
         d->closes_ms = d->rr_ms + delta_ms;
     }
@@ -68,7 +67,9 @@ static void accept_peak(fb_decision *d, const fb_peak *peak, fb_peak *beat)
         int32_t change = (int32_t)d->held_shape[i] - d->shape[i];
         d->shape[i] = (int16_t)(d->shape[i] + fb_round(change, d->rr_ms != 0 ? 2 : 0));
     }
-    if (d->waiting || d->rr_ms == 0 || d->kind == FB_DS1A) {
+    if (d->doubts == MOST_DOUBTS) {
+        d->doubts = 0; /* the rhythm starts anew from this beat */
+    } else if (d->waiting || d->rr_ms == 0 || d->kind == FB_DS1A) {
         d->rr_ms = rr_ms <= LONGEST_RR_MS ? rr_ms : 0;
     }
     if (4 * d->refused > 3 * beat->height) {
@@ -101,6 +102,7 @@ static size_t settle(fb_decision *d, int32_t now_ms, int32_t df, fb_peak *beat)
             found = 1;
         } else {
             d->waiting = 0;
+            d->beat_ms = LONG_AGO_MS; /* the interval across a lost beat says nothing */
             doubt(d);
         }
     }
@@ -168,6 +170,8 @@ static void offer(fb_decision *d, int32_t time_ms, int32_t height)
     } else if (d->waiting && d->kind == FB_DS2) {
         if (outranks(d, time_ms, height) && hold_shape(d, 1)) {
             place = &d->spare;
+        } else if (d->spare.height != 0 && time_ms - d->spare.time_ms >= d->refractory_ms) {
+            d->refused = fb_max(d->refused, height); /* it would be too early for the next wait */
         }
     } else if (height > fb_max(d->threshold, d->top.height)) {
         place = &d->top;

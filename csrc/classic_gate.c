@@ -45,13 +45,21 @@ static uint8_t counted(uint8_t in_a_row)
     return (uint8_t)fb_min(in_a_row + 1, MOST_IN_A_ROW);
 }
 
+/* What is left of her P, QRS and T waves recurs at one phase of her cycle, a few beats apart. */
+static int is_echo(fb_gate *gate, int32_t phase_ms)
+{
+    int echo = fb_abs(phase_ms) <= FB_ON_HER_QRS_MS;
+    for (unsigned i = FB_GATE_PHASES; i-- > 0;) {
+        echo |= fb_abs(phase_ms - gate->phase_ms[i]) <= SAME_PHASE_MS;
+        gate->phase_ms[i] = i > 0 ? gate->phase_ms[i - 1] : phase_ms;
+    }
+    return echo;
+}
+
 void fb_gate_beat(fb_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_ms)
 {
     int32_t rr_ms = at_ms - gate->beat_ms, steady_q12 = 0;
-    /* What is left of her P, QRS and T waves recurs at every beat or every other. */
-    int echo = fb_abs(phase_ms) <= FB_ON_HER_QRS_MS ||
-               fb_abs(phase_ms - gate->phase_ms[0]) <= SAME_PHASE_MS ||
-               fb_abs(phase_ms - gate->phase_ms[1]) <= SAME_PHASE_MS;
+    int echo = is_echo(gate, phase_ms);
     if (quality >= FAINTEST && rr_ms >= FB_SHORTEST_RR_MS && rr_ms <= FB_LONGEST_RR_MS) {
         /* Intervals are below 2^15 ms. */
         steady_q12 =
@@ -66,8 +74,6 @@ void fb_gate_beat(fb_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_m
     }
     gate->beat_ms = at_ms;
     gate->rr_ms = rr_ms;
-    gate->phase_ms[1] = gate->phase_ms[0];
-    gate->phase_ms[0] = phase_ms;
     gate->was_echo = (uint8_t)echo;
     if (quality >= FAINTEST) {
         hold(gate, at_ms, quality);

@@ -10,11 +10,12 @@
 #include <stdint.h>
 
 #define FB_GATE_HELD 12
+#define FB_GATE_PHASES 3
 #define FB_ON_HER_QRS_MS 50
 
 typedef struct {
     int32_t score_q12;
-    int32_t beat_ms, rr_ms, phase_ms[2];
+    int32_t beat_ms, rr_ms, phase_ms[FB_GATE_PHASES];
     /* The latest beats that are not faint, oldest first, to be reported if this lead is chosen. */
     int32_t held_ms[FB_GATE_HELD];
     uint8_t held_quality[FB_GATE_HELD];

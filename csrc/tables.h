@@ -24,7 +24,7 @@ extern const int16_t fb_decimate_500_q15[8];
 extern const int16_t fb_decimate_1000_q15[16];
 
 /* Matonia's LO1, LO2 and LO3 at 250 Hz, then at 500 Hz. */
-#define FB_LO_SECTIONS 18
+#define FB_LO_SECTIONS 20
 extern const fb_biquad fb_lo[FB_LO_SECTIONS];
 
 /* The first section of each of those six, and the end. */

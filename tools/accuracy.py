@@ -1,6 +1,7 @@
 """Accuracy on the public recordings, beside the least that is acceptable and the goal.
 
-Parts: fetal, rates, latency, maternal, false, leads, fs. docs/stress.md defines each figure.
+Parts: fetal, rates, latency, maternal, false, leads, fs and, only on request, the classic method's
+variants. docs/stress.md defines each figure.
 """
 
 import argparse
@@ -8,9 +9,9 @@ import json
 import operator
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -201,6 +202,15 @@ def slower_rates(bench: Bench) -> Iterator[Figure]:
         yield _mean(f"F1, set A at {fs} Hz", scores)
 
 
+def classic_variants(bench: Bench) -> Iterator[Figure]:
+    """Whatever the method asked for."""
+    for parts in product(range(1, 4), range(1, 5), ("1", "1a", "1b", "2")):
+        method = "classic-lo{}-no{}-ds{}".format(*parts)
+        other = replace(bench, detector=replace(bench.detector, method=method))
+        scores = [other.f1(o, o.signal, o.fs) for o in bench.records(recordings.SET_A)]
+        yield Figure(f"F1, set A, {method}", float(np.mean(scores)))
+
+
 PARTS = {
     "fetal": fetal,
     "rates": rate_figures,
@@ -209,6 +219,7 @@ PARTS = {
     "false": false_beats,
     "leads": fewer_leads,
     "fs": slower_rates,
+    "variants": classic_variants,
 }
 
 
@@ -225,7 +236,7 @@ def per_record(bench: Bench) -> Table:
 
 def run(args: argparse.Namespace) -> bool:
     bench = Bench(Detector(args.method, args.engine), args.data, args.half)
-    names = command.select(list(PARTS), args.only or "*")
+    names = command.select(list(PARTS), args.only) if args.only else list(PARTS)[:-1]
     figures = [figure for name in names for figure in PARTS[name](bench)]
     records = per_record(bench) if args.records else Table("", [], [])
     passed = all(figure.result != "FAIL" for figure in figures)

@@ -123,7 +123,7 @@ def linear_operation(kind: int, fs: int) -> Floats:
         derivatives = np.array([[1, 0, -1, 1, 0, 0], [1, 0.5, -1, 1, 0, 0]])
         return np.vstack([signal.bessel(2, 60, norm="mag", fs=fs, output="sos"), derivatives])
     if kind == 1:
-        sos = signal.butter(2, (27 - 12, 27 + 12), "bandpass", fs=fs, output="sos")
+        sos = signal.butter(3, (27 - 12, 27 + 12), "bandpass", fs=fs, output="sos")
     else:
         high_pass = signal.butter(2, 25, "high", fs=fs, output="sos")
         sos = np.vstack([high_pass, signal.butter(5, 60, fs=fs, output="sos")])

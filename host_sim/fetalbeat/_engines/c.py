@@ -13,7 +13,7 @@ from .._core import EVENT, STAGES, Config, Output
 from .._errors import FetalbeatError
 
 
-def _installed_core() -> Any:
+def installed_core() -> Any:
     try:
         return import_module("fetalbeat._native")
     except ImportError as error:
@@ -24,7 +24,7 @@ class CEngine:
     """Other threads run during a push. `core` is another build of the extension module."""
 
     def __init__(self, config: Config, stages: Collection[str] = (), core: Any = None) -> None:
-        core = core or _installed_core()
+        core = core or installed_core()
         ffi, lib = self._ffi, self._lib = core.ffi, core.lib
         self._leads = config.leads
         self._stages = {name: STAGES.index(name) for name in stages}

@@ -1,4 +1,4 @@
-"""The classic method's public kernels on whole signals: in C, or in one of the model's arithmetics."""
+"""The classic method's public kernels on whole signals, in C or in the model."""
 
 from typing import Any
 
@@ -53,12 +53,16 @@ class CKernels:
 
     def nonlinear(self, kind: int, x: Array) -> tuple[Array, int]:
         state, df = self._start("fb_nonlinear", kind), np.zeros(len(x), np.int32)
-        self._lib.fb_nonlinear_run(state, self._pointer(x, "int16"), self._pointer(df, "int32"), len(x))
+        self._lib.fb_nonlinear_run(
+            state, self._pointer(x, "int16"), self._pointer(df, "int32"), len(x)
+        )
         return df, state.delay_ms
 
     def decision(self, kind: int, df: Array, x: Array) -> Array:
         state, count = self._start("fb_decision", kind), min(len(df), len(x))
         beats = np.zeros((count // 48 + 2, 2), np.int32)
         signals = self._pointer(df, "int32"), self._pointer(x, "int16")
-        found = self._lib.fb_decision_run(state, *signals, count, self._ffi.from_buffer("fb_peak[]", beats))
+        found = self._lib.fb_decision_run(
+            state, *signals, count, self._ffi.from_buffer("fb_peak[]", beats)
+        )
         return beats[:found, 0]

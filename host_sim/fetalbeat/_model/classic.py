@@ -17,12 +17,13 @@ FRAME_MS = FRAME * SAMPLE_MS
 HISTORY_FRAMES = 8
 HISTORY, HISTORY_MS = HISTORY_FRAMES * FRAME, HISTORY_FRAMES * FRAME_MS
 BOX, SEARCH = 7, 6
+MATERNAL_DELAY_MS = BOX // 2 * SAMPLE_MS + 10
 MATERNAL_REFRACTORY_MS = 300
 MATERNAL_KEPT = 6
 LIKE_ENOUGH = 50
 MATERNAL_SETTLED_MS, FETAL_SETTLED_MS = -500, -HISTORY_MS - 300
 WARM_UP_FRAMES, STARTING_FRAMES, TAIL_FRAMES = 24, 120, 6
-LOCK_Q12, DROP_Q12, SWITCH_Q12 = 1843, 1024, 205
+LOCK_Q12, DROP_Q12, SWITCH_Q12 = 2048, 1024, 205
 
 
 class Lead:
@@ -95,7 +96,7 @@ class Classic:
         df = self._maternal_df.run(size)
         self._sink.trace("maternal_df", self._maternal_df.amplitude(df))
         for time_ms, _ in self._maternal_decision.run(df, size):
-            at_ms = time_ms - FRAME_MS - self._maternal_df.delay_ms - BOX // 2 * SAMPLE_MS
+            at_ms = time_ms - FRAME_MS - self._maternal_df.delay_ms - MATERNAL_DELAY_MS
             likeness = self._subtract(at_ms)
             self._maternal_ms = [at_ms, *self._maternal_ms[:-1]]
             self._likeness += ar.round(likeness - self._likeness, 2)

@@ -4,6 +4,7 @@ The C looks at its deadlines at every sample. The model does so only before a pe
 of a block, which gives the same beats, because nothing else can happen in between.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,8 @@ class Decision:
         self._ar, self._kind, self._sample_ms = ar, kind, 1000 // fs_hz
         self._refractory_ms, self._patient = refractory_ms, patient
         self._start_ms = 0  # of this block; the model's times count from the first sample
-        self._df, self._signal = ar.zeros(2), ar.zeros((SHAPE + SHIFTS - 1) * fs_hz // 250)
+        self._span = (SHAPE + SHIFTS - 1) * fs_hz // 250
+        self._df, self._signal = ar.zeros(2), ar.zeros(self._span)
         self._shape = self._held_shape = ar.zeros(SHAPE)
         self._top = self._spare = NONE
         self._beats: list[Peak] = []
@@ -50,6 +52,7 @@ class Decision:
         self._learn_ms: Value = FIRST_LEARNING_MS
         self._predicted: Value = 0
         self._threshold: Value = 0
+        self._lowered: Value = 0
         self._tallest: Value = 0
         self._refused: Value = 0
         self._rr_ms: Value = 0
@@ -63,31 +66,40 @@ class Decision:
         count, step_ms = len(df), self._sample_ms
         df = np.concatenate([self._df, np.minimum(np.maximum(df, 0), LARGEST_DF)])
         if self._kind == DS2:
-            signal = np.concatenate([self._signal, signal])
-            self._signal = signal[count:]
+            self._signal = np.concatenate([self._signal[-self._span :], signal])
         self._df, self._beats = df[count:], []
-        middle = df[1:-1]
-        done = 0
-        for n in ((middle > df[:-2]) & (middle >= df[2:])).nonzero()[0].tolist():
+        for n, time_ms, height, valley in self._peaks(df) if count else ():
             now_ms = self._start_ms + (n - 1) * step_ms
-            if now_ms - self._beat_ms < self._refractory_ms:
-                continue
-            self._settle(now_ms, middle[done : n + 1])
-            done = n + 1
             if now_ms - self._beat_ms >= self._refractory_ms:
-                before, height, after = df[n : n + 3].tolist()
-                lean = self._ar.div((after - before) * 2 * step_ms, 2 * height - before - after)
-                recent = signal[n + 1 : n + 1 + len(self._signal) : 4 // step_ms]
-                self._offer(Peak(now_ms + self._ar.round(lean, 2), height), recent)
-        if done < count:
-            self._settle(self._start_ms + (count - 2) * step_ms, middle[done:])
+                self._settle(now_ms, valley)
+                if height and now_ms - self._beat_ms >= self._refractory_ms:
+                    self._offer(time_ms, height, n)
         beats = [Peak(time_ms - self._start_ms, height) for time_ms, height in self._beats]
         self._start_ms += count * step_ms
         return beats
 
-    def _settle(self, now_ms: int, df: Array) -> None:
+    def _peaks(self, df: Array) -> Iterable[tuple[int, Value, Value, Value]]:
+        """Each peak's sample, time and height, and the lowest value since the last.
+
+        The block's last sample is always among them, with no height unless it is a peak.
+        """
+        ar, before, middle, after = self._ar, df[:-2], df[1:-1], df[2:]
+        is_peak = (middle > before) & (middle >= after)
+        ends_on_peak, is_peak[-1] = is_peak[-1], True
+        at = is_peak.nonzero()[0]
+        valleys = np.minimum.reduceat(middle, np.concatenate([(0,), at[:-1] + 1]))
+        before, height, after = before[at], middle[at], after[at]
+        if not ends_on_peak:
+            before[-1], height[-1], after[-1] = -1, 0, -1
+        lean_q2 = ar.div(
+            (after - before) * 2 * self._sample_ms, (height - before) + (height - after)
+        )
+        time_ms = self._start_ms + (at - 1) * self._sample_ms + ar.round(lean_q2, 2)
+        return zip(at.tolist(), time_ms.tolist(), height.tolist(), valleys.tolist(), strict=True)
+
+    def _settle(self, now_ms: int, lowest: Value) -> None:
         if self._top.height:
-            fallen = not self._patient and df.min() < self._threshold
+            fallen = not self._patient and lowest < self._threshold
             if not fallen and now_ms - self._top.time_ms < self._refractory_ms:
                 return
             self._accept(self._top)
@@ -95,47 +107,48 @@ class Decision:
             if self._spare.height:
                 self._accept(self._spare)
             else:
-                self._waiting = False
+                self._waiting, self._beat_ms = False, -2 * LONGEST_RR_MS
                 self._doubt()
         while not self._waiting and now_ms >= self._learn_ms:
             self._predict(self._tallest)
             self._tallest = self._rr_ms = 0
             self._learn_ms += LEARNING_MS
 
-    def _offer(self, peak: Peak, signal: Array) -> None:
-        self._tallest = max(self._tallest, peak.height)
+    def _offer(self, time_ms: Value, height: Value, n: int) -> None:
+        if height > self._tallest:
+            self._tallest = height
         if not self._predicted:
             return
-        if self._waiting and peak.time_ms - self._beat_ms <= self._opens_ms:
-            self._refused = max(self._refused, peak.height)
+        if self._waiting and time_ms - self._beat_ms <= self._opens_ms:
+            self._refused = max(self._refused, height)
         elif self._waiting and self._kind == DS2:
-            if self._outranks(peak):
-                shape = self._align(signal)
-                if 3 * abs(shape - self._shape).sum() < 2 * abs(shape + self._shape).sum():
-                    self._spare, self._held_shape = peak, shape
-        elif peak.height > max(self._threshold, self._top.height):
-            self._top = peak
+            if self._outranks(time_ms, height) and self._hold_shape(n, alike=True):
+                self._spare = Peak(time_ms, height)
+            elif self._spare.height and time_ms - self._spare.time_ms >= self._refractory_ms:
+                self._refused = max(self._refused, height)
+        elif height > self._threshold and height > self._top.height:
+            self._top = Peak(time_ms, height)
             if self._kind == DS2:
-                self._held_shape = self._align(signal)
-        elif self._waiting and peak.height > max(self._lowered(), self._spare.height):
-            self._spare = peak
+                self._hold_shape(n, alike=False)
+        elif self._waiting and height > self._lowered and height > self._spare.height:
+            self._spare = Peak(time_ms, height)
 
-    def _lowered(self) -> Value:
-        return self._ar.floor(27 * self._threshold, 6)
-
-    def _level(self, height: Value) -> int:
-        return min(int(10 * height // self._predicted), 10)
-
-    def _outranks(self, peak: Peak) -> bool:
-        level, rival = self._level(peak.height), self._level(self._spare.height)
-        if level == 0 or level < rival or peak.height > 4 * self._predicted:
+    def _outranks(self, time_ms: Value, height: Value) -> bool:
+        level = min(10 * height // self._predicted, 10)
+        rival = min(10 * self._spare.height // self._predicted, 10)
+        if level == 0 or level < rival or height > 4 * self._predicted:
             return False
         due_ms = self._beat_ms + self._rr_ms
-        return level > rival or abs(peak.time_ms - due_ms) < abs(self._spare.time_ms - due_ms)
+        return bool(level > rival or abs(time_ms - due_ms) < abs(self._spare.time_ms - due_ms))
 
-    def _align(self, signal: Array) -> Array:
-        shift = np.correlate(signal, self._shape).argmax() if self._rr_ms else SHIFTS // 2
-        return signal[shift : shift + SHAPE]
+    def _hold_shape(self, n: int, alike: bool) -> bool:
+        recent = self._signal[n + 1 : n + 1 + self._span : 4 // self._sample_ms]
+        shift = np.correlate(recent, self._shape).argmax() if self._rr_ms else SHIFTS // 2
+        best = recent[shift : shift + SHAPE]
+        if alike and 3 * abs(best - self._shape).sum() >= 2 * abs(best + self._shape).sum():
+            return False
+        self._held_shape = best
+        return True
 
     def _accept(self, peak: Peak) -> None:
         ar, rr_ms = self._ar, peak.time_ms - self._beat_ms
@@ -143,7 +156,9 @@ class Decision:
         if self._kind == DS2:
             change = self._held_shape - self._shape
             self._shape = self._shape + ar.round(change, 2 if self._rr_ms else 0)
-        if self._waiting or not self._rr_ms or self._kind == DS1A:
+        if self._doubts == MOST_DOUBTS:
+            self._doubts = 0
+        elif self._waiting or not self._rr_ms or self._kind == DS1A:
             self._rr_ms = rr_ms if rr_ms <= LONGEST_RR_MS else 0
         if 4 * self._refused > 3 * peak.height:
             self._doubt()
@@ -157,14 +172,15 @@ class Decision:
         if self._kind == DS1A:
             self._closes_ms = ar.floor(7 * self._rr_ms, 2)
         else:
-            delta_ms = max(self._rr_ms - 300, 20)
+            delta_ms = ar.div(self._rr_ms, 2)
             self._opens_ms = self._rr_ms - ar.round(55 * delta_ms, 7)
             self._closes_ms = self._rr_ms + delta_ms
 
     def _doubt(self) -> None:
         self._doubts += 1
         if self._doubts == MOST_DOUBTS:
-            self._doubts = self._rr_ms = 0
+            self._rr_ms = 0
 
     def _predict(self, height: Value) -> None:
         self._predicted, self._threshold = height, self._ar.div(9 * height, 20)
+        self._lowered = self._ar.floor(27 * self._threshold, 6)

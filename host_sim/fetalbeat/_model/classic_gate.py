@@ -4,7 +4,7 @@ from .._core import FRAME, SAMPLE_MS
 from .arithmetic import Arithmetic, Value
 from .rate import LONG_AGO_MS, LONGEST_MS, SHORTEST_MS
 
-HELD = 12
+HELD, PHASES = 12, 3
 ONE_Q12 = 4096
 DISTRUST_Q12 = 819
 FAINTEST = 30
@@ -20,7 +20,7 @@ class Gate:
         self.score_q12: Value = 0
         self._beat_ms: Value = LONG_AGO_MS
         self._rr_ms: Value = 0
-        self._phases_ms: list[Value] = [0, 0]
+        self._phases_ms: list[Value] = [0] * PHASES
         self._misses = self._echoes = 0
         self._was_echo = False
 
@@ -46,7 +46,7 @@ class Gate:
         elif not self._was_echo:
             self._echoes = 0
         self._beat_ms, self._rr_ms, self._was_echo = at_ms, rr_ms, echo
-        self._phases_ms = [phase_ms, self._phases_ms[0]]
+        self._phases_ms = [phase_ms, *self._phases_ms[:-1]]
         if quality >= FAINTEST:
             self.held = [*self.held[1 - HELD :], (at_ms, quality)]
         if MOST_IN_A_ROW in (self._misses, self._echoes):

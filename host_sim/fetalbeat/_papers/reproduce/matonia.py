@@ -1,11 +1,12 @@
 """Matonia et al.: every LO, NO and DS on 75 generated fetal signals, in Q15 and in float64."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from itertools import product
+from multiprocessing import get_context
 
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.random import Generator
 
 from ..._analysis.scoring import match
 from ..._core import STEP_UV
@@ -27,6 +28,8 @@ SOURCES = {
     "contractions": interference.contractions,
 }
 NOISES = (*SOURCES, "all")
+SHARES = (*np.eye(4).tolist(), [0.25] * 4)
+IN_BAND_SHARES = (0.5, 0.25, 0.1, 0.05)
 LOS, NOS, DSS = ("LO1", "LO2", "LO3"), ("NO1", "NO2", "NO3", "NO4"), ("DS1", "DS1A", "DS1B", "DS2")
 
 # The results' axes are engine, rate, noise, SNR, LO, NO, DS, and then these figures.
@@ -47,19 +50,37 @@ PAPER = (
     ("LO2 + DS1", (1, ANY, 0), 54.1, None, None),
     ("LO2 + DS2", (1, ANY, 3), 68.6, None, None),
 )
+HEADLINES = (PAPER[0], PAPER[4], PAPER[7])
 
-NOTES = ("NOTES",)
+NOTES = (
+    "The paper does not say how its four interferences are mixed. We give them equal power, so"
+    " half of the noise is power line and muscle, which reach the detection function; the rest"
+    " lies below 3 Hz and is filtered out. That is why our -10 dB figures are lower. LO3 passes"
+    " 50 Hz, so the paper's 97.3 for it implies little power line; the third table shows the"
+    " paper's levels and order returning as that share falls.",
+    "NO1 and NO3 keep noise as a floor under the detection function. Where the floor reaches 45"
+    " % of the peaks, DS1 fires on it and then sits out the true beat; squaring lowers the floor,"
+    " and DS2 does not rely on the threshold.",
+    "Every detector spends its first 1.2 s learning, which costs 0.2 of %TP in 10 minutes."
+    " Timing errors are absolute, after each filter's fixed delay is taken off; the paper does"
+    " not say how it treats the delay. Q15 and float part where a near tie goes the other way and"
+    " the threshold carries the difference on, which happens only where most decisions are wrong"
+    " anyway.",
+)
 
 
-def signals(rng: Generator, bpm: int, seconds: int, snrs_db: tuple[int, ...]) -> Iterator[tuple[Floats, Floats]]:
-    """The signal in steps and the beats in ms, for each noise and then each SNR."""
-    samples = seconds * FS
+def mixture(
+    seed: int, bpm: int, seconds: int, shares: Sequence[float], snr_db: float
+) -> tuple[Floats, Floats]:
+    """The signal in the core's steps, and its beats in ms. `shares` divide the noise's power."""
+    rng, samples = np.random.default_rng([seed, bpm]), seconds * FS
     times = beat_times(bpm, seconds - 0.2, lambda _: rng.uniform(-10, 10), 0.3)
     fetal = QRS_UV * render(fetal_beat, times, samples, FS)[:, 0]
-    noises = [source(rng, samples, 1, FS)[:, 0] for source in SOURCES.values()]
-    for noise, snr_db in product([*noises, np.sum(noises, axis=0)], snrs_db):
-        gain = np.sqrt(np.mean(fetal**2) / np.mean(noise**2) / 10 ** (snr_db / 10))
-        yield (fetal + gain * noise) / STEP_UV, 1000 * times
+    noise = np.hstack([source(rng, samples, 1, FS) for source in SOURCES.values()]) @ np.sqrt(
+        shares
+    )
+    gain = np.sqrt(np.mean(fetal**2) / np.mean(noise**2) / 10 ** (snr_db / 10))
+    return (fetal + gain * noise) / STEP_UV, 1000 * times
 
 
 def evaluate(kernels: CKernels | ModelKernels, signal: Floats, beats_ms: Floats) -> Floats:
@@ -87,8 +108,22 @@ def _beside_the_paper(worst: Floats) -> Table:
         q15, exact = (_mean(worst[engine][(ANY, *choice)]) for engine in (Q15, FLOAT))
         timing = f"{q15[ERROR]:.2f} ± {q15[ERROR_SD]:.2f}"
         rows.append([name, q15[TP], exact[TP], tp, q15[FALSE], exact[FALSE], false, timing, error])
-    columns = ["detector", "%TP Q15", "float", "paper", "false Q15", "float", "paper", "error Q15, ms", "paper"]
-    return Table("All interferences at -10 dB: means over the three rates and any part not named", columns, rows)
+    columns = [
+        "detector",
+        "%TP Q15",
+        "float",
+        "paper",
+        "false Q15",
+        "float",
+        "paper",
+        "error Q15, ms",
+        "paper",
+    ]
+    return Table(
+        "All interferences at -10 dB: means over the three rates and any part not named",
+        columns,
+        rows,
+    )
 
 
 def _every_detector(results: Floats) -> Table:
@@ -97,8 +132,20 @@ def _every_detector(results: Floats) -> Table:
         q15, exact = (_mean(results[engine, :, -1, -1, lo, no, ds]) for engine in (Q15, FLOAT))
         overall = [_mean(results[engine, :, :, :, lo, no, ds])[TP] for engine in (Q15, FLOAT)]
         name = f"{LOS[lo]} + {NOS[no]} + {DSS[ds]}"
-        rows.append([name, q15[TP], exact[TP], q15[FALSE], exact[FALSE], q15[ERROR], exact[ERROR], *overall])
-    columns = ["detector", "%TP Q15", "float", "false Q15", "float", "error Q15, ms", "float", "%TP on every signal, Q15", "float"]
+        rows.append(
+            [name, q15[TP], exact[TP], q15[FALSE], exact[FALSE], q15[ERROR], exact[ERROR], *overall]
+        )
+    columns = [
+        "detector",
+        "%TP Q15",
+        "float",
+        "false Q15",
+        "float",
+        "error Q15, ms",
+        "float",
+        "%TP on every signal, Q15",
+        "float",
+    ]
     return Table("Every detector, with all interferences at -10 dB", columns, rows)
 
 
@@ -115,7 +162,7 @@ def _plot(results: Floats, snrs_db: tuple[int, ...]) -> Figure:
     grid = figure.subplots(2, len(NOISES), sharex=True, sharey="row")
     for (row, measure), (column, noise) in product(enumerate((TP, FALSE)), enumerate(NOISES)):
         axes = grid[row, column]
-        for name, (lo, no, ds), *_ in (PAPER[0], PAPER[4], PAPER[7]):
+        for name, (lo, no, ds), *_ in HEADLINES:
             chosen = results[:, :, column, :, lo][:, :, :, no][..., ds, measure]
             q15, exact = chosen.reshape(*chosen.shape[:3], -1).mean(axis=(1, 3))
             (line,) = axes.plot(snrs_db, q15, label=f"{name}, Q15")
@@ -127,16 +174,44 @@ def _plot(results: Floats, snrs_db: tuple[int, ...]) -> Figure:
     return figure
 
 
+def _by_mixture(seed: int, seconds: int) -> Table:
+    """The paper does not say how it mixes the four, and only two of them pass the filters."""
+    rows: list[list[Cell]] = []
+    for share in IN_BAND_SHARES:
+        shares = [1 - share, share, share, 1 - share]
+        made = (mixture(seed, bpm, seconds, shares, SNRS_DB[-1]) for bpm in RATES)
+        figures = np.array([evaluate(CKernels(FS), np.rint(x), beats) for x, beats in made])
+        rows.append([f"{share:.0%}", *(_mean(figures[(ANY, *one[1])])[TP] for one in HEADLINES)])
+    rows.append(["paper", *(one[2] for one in HEADLINES)])
+    columns = ["power line and muscle, share of the noise", *(one[0] for one in HEADLINES)]
+    return Table("%TP in Q15 at -10 dB, for other mixtures of all interferences", columns, rows)
+
+
+def _both_engines(case: tuple[int, int, int, Sequence[float], float]) -> Floats:
+    signal, beats_ms = mixture(*case)
+    q15 = evaluate(CKernels(FS), np.rint(signal), beats_ms)
+    return np.array([q15, evaluate(ModelKernels(Float(), FS), signal, beats_ms)])
+
+
 def run(setup: Setup) -> Findings:
     seconds, snrs_db = (10, SNRS_DB[-1:]) if setup.quick else (600, SNRS_DB)
-    rng, q15, exact = np.random.default_rng(setup.seed), CKernels(FS), ModelKernels(Float(), FS)
+    cases = list(product([setup.seed], RATES, [seconds], SHARES, snrs_db))
     found = []
-    for bpm in RATES:
-        for signal, beats_ms in signals(rng, bpm, seconds, snrs_db):
-            setup.progress(f"signal {len(found) + 1} of {len(RATES) * len(NOISES) * len(snrs_db)}")
-            found.append([evaluate(q15, np.rint(signal), beats_ms), evaluate(exact, signal, beats_ms)])
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for figures in (map if setup.quick else pool.map)(_both_engines, cases):
+            found.append(figures)
+            setup.progress(f"signal {len(found)} of {len(cases)}")
     results = np.moveaxis(np.array(found), 1, 0)
     results = results.reshape(2, len(RATES), len(NOISES), len(snrs_db), *results.shape[2:])
-    tables = [_beside_the_paper(results[:, :, -1, -1]), _by_noise(results), _every_detector(results)]
-    size = f"{len(found)} signals of {seconds} s at {FS} Hz; a detection is true within {TOLERANCE_MS} ms."
-    return Findings(tables, [size, *NOTES], _plot(results, snrs_db))
+    tables = [
+        _beside_the_paper(results[:, :, -1, -1]),
+        _by_noise(results),
+        _by_mixture(setup.seed, seconds),
+        _every_detector(results),
+    ]
+    size = f"{len(found)} signals of {seconds} s at {FS} Hz."
+    return Findings(
+        tables,
+        [f"{size} A detection is true within {TOLERANCE_MS} ms.", *NOTES],
+        _plot(results, snrs_db),
+    )
