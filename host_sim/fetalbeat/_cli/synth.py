@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections.abc import Callable
 from itertools import pairwise
 from math import isfinite
 from pathlib import Path
@@ -21,7 +22,7 @@ def rate(text: str) -> float | list[tuple[float, float]]:
 
 
 # The arguments of `generate`, whose defaults these repeat so that --help need not load NumPy.
-SETTINGS = {
+SETTINGS: dict[str, tuple[Callable[[str], object], float, str]] = {
     "seconds": (float, 60, "the length"),
     "fs": (float, 1000, "the sampling rate in Hz"),
     "leads": (int, 4, "1 to 4"),

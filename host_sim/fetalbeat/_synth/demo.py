@@ -52,7 +52,7 @@ def picture(demo: Demo, title: str, kind: str) -> bytes:
     *upper, lower = figure.subplots(len(strips) + 1)
 
     for axes, (about, signal, fs, delay_s) in zip(upper, strips, strict=True):
-        shown = np.arange(SHOWN_S[0] * fs, SHOWN_S[1] * fs, dtype=int)
+        shown = np.arange(int(SHOWN_S[0] * fs), int(SHOWN_S[1] * fs))
         axes.plot(shown / fs - delay_s, signal[shown], color=INK, linewidth=0.7)
         edge = axes.get_xaxis_transform()
         for name, beats, height, marker, colour in (

@@ -150,7 +150,7 @@ def _every_detector(results: Floats) -> Table:
 
 
 def _by_noise(results: Floats) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [name, *(_mean(results[Q15, :, noise, -1, lo])[TP] for lo in range(len(LOS)))]
         for noise, name in enumerate(NOISES)
     ]
