@@ -173,7 +173,7 @@ def test_ctrl_c_ends_the_record_with_all_its_beats(board, tmp_path):
         server.settimeout(60)
         process = spawn(f"socket://127.0.0.1:{server.getsockname()[1]}", tmp_path / "visit")
         with server.accept()[0] as cable:
-            serve(board, cable.fileno(), process, until_s=9)
+            serve(board, cable.fileno(), process, until_s=14)
             process.send_signal(signal.SIGINT)
             serve(board, cable.fileno(), process, until_s=60)
     out, err = process.communicate(timeout=60)
