@@ -204,7 +204,7 @@ static void find_mother(classic *c, scratch *s, const fb_output *out)
         c->maternal_ms[0] = at_ms;
         c->likeness += fb_round(likeness - c->likeness, 2);
         if (c->likeness >= LIKE_ENOUGH && at_ms <= out->last_ms) {
-            fb_rate_beat(&c->maternal, out, at_ms, likeness);
+            fb_rate_beat(&c->maternal, out, at_ms, likeness, 1);
         }
     }
 }
@@ -296,7 +296,7 @@ static void report(classic *c, const fb_output *out)
         for (unsigned i = 0; i < gate->held; i++) {
             if (gate->held_ms[i] >= c->fetal.beat_ms + FB_FETAL_REFRACTORY_MS) {
                 announce(c, out, FB_SIGNAL_TRACKING, gate->held_ms[i]);
-                fb_rate_beat(&c->fetal, out, gate->held_ms[i], gate->held_quality[i]);
+                fb_rate_beat(&c->fetal, out, gate->held_ms[i], gate->held_quality[i], 1);
             }
         }
     } else if (c->signal != FB_SIGNAL_STARTING || c->frames == STARTING_FRAMES) {

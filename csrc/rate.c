@@ -5,6 +5,7 @@
 #define LOWEST 400
 #define HIGHEST 2500
 #define AGREEMENTS_TO_START 3
+#define STALEST_MS 2600 /* with the latency, under 5 s; and over a skipped beat at 50 bpm */
 
 int32_t fb_aged(int32_t at_ms)
 {
@@ -48,7 +49,7 @@ static void show(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t bef
     rate->shown_rr_ms = rr_ms;
 }
 
-void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t quality)
+void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t quality, int sure)
 {
     int32_t rr_ms = at_ms - rate->beat_ms;
     if (rr_ms <= 0) {
@@ -56,6 +57,7 @@ void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t qu
     }
     fb_rate_settle(rate, out, at_ms);
     fb_emit(out, rate->beat_kind, at_ms, 0, quality);
+    rr_ms = sure ? rr_ms : 0;
     if (!agree(rate->rr_ms, rr_ms)) {
         rate->agreements = 0;
     } else if (rate->agreements < AGREEMENTS_TO_START) {
@@ -72,7 +74,7 @@ void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t qu
 
 void fb_rate_settle(fb_rate *rate, const fb_output *out, int32_t until_ms)
 {
-    int32_t stale_ms = rate->event_ms + fb_floor(7 * rate->shown_rr_ms, 1);
+    int32_t stale_ms = rate->event_ms + fb_min(fb_floor(7 * rate->shown_rr_ms, 1), STALEST_MS);
     if (until_ms > stale_ms) {
         fb_rate_withdraw(rate, out, stale_ms);
     }

@@ -2,7 +2,7 @@
  *
  * A rate starts once four RR intervals in a row agree, and is the mean of two. From then on every
  * interval that agrees with the last one shown renews it, so a missed or extra beat changes
- * nothing. It is withdrawn 3.5 intervals after its last renewal. */
+ * nothing. It is withdrawn 3.5 intervals after its last renewal, or 2.6 s if that is sooner. */
 #ifndef FB_RATE_H
 #define FB_RATE_H
 
@@ -28,8 +28,9 @@ void fb_rate_init(fb_rate *rate, unsigned beat_kind);
 /* Call first in every frame. */
 void fb_rate_age(fb_rate *rate);
 
-/* Emits the beat and any rate. Ignores a beat that is not later than the last. */
-void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t quality);
+/* Emits the beat and any rate. Ignores a beat that is not later than the last. One that is
+ * not `sure` starts and renews no rate. */
+void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t quality, int sure);
 
 /* No more beats are expected before until_ms: withdraws a rate that was stale by then. */
 void fb_rate_settle(fb_rate *rate, const fb_output *out, int32_t until_ms);

@@ -5,7 +5,7 @@
 #include "front_end.h"
 
 #ifndef FB_WITH_ADAPTIVE
-#define FB_WITH_ADAPTIVE 0
+#define FB_WITH_ADAPTIVE 1
 #endif
 
 #ifndef FB_WITH_CLASSIC

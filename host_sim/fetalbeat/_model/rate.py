@@ -8,6 +8,11 @@ SHORTEST_MS, LONGEST_MS = 230, 1560
 LOWEST, HIGHEST = 400, 2500
 LONG_AGO_MS = -30000
 AGREEMENTS_TO_START = 3
+STALEST_MS = 2600
+
+
+def aged(at_ms: Value) -> Value:
+    return max(at_ms - FRAME * SAMPLE_MS, LONG_AGO_MS)
 
 
 class Rate:
@@ -23,15 +28,16 @@ class Rate:
         self.agreements = 0
 
     def age(self) -> None:
-        self.beat_ms = max(self.beat_ms - FRAME * SAMPLE_MS, LONG_AGO_MS)
-        self.event_ms = max(self.event_ms - FRAME * SAMPLE_MS, LONG_AGO_MS)
+        self.beat_ms = aged(self.beat_ms)
+        self.event_ms = aged(self.event_ms)
 
-    def beat(self, at_ms: Value, quality: Value) -> None:
+    def beat(self, at_ms: Value, quality: Value, sure: bool = True) -> None:
         rr_ms = at_ms - self.beat_ms
         if rr_ms <= 0:
             return
         self.settle(at_ms)
         self._sink.emit(self._beat_kind, at_ms, 0, quality)
+        rr_ms = rr_ms if sure else 0
         agrees = self._agree(self.rr_ms, rr_ms)
         self.agreements = min(self.agreements + 1, AGREEMENTS_TO_START) if agrees else 0
         if self._agree(self.shown_rr_ms, rr_ms):
@@ -41,7 +47,7 @@ class Rate:
         self.beat_ms, self.rr_ms = at_ms, rr_ms
 
     def settle(self, until_ms: Value) -> None:
-        stale_ms = self.event_ms + self._ar.floor(7 * self.shown_rr_ms, 1)
+        stale_ms = self.event_ms + min(self._ar.floor(7 * self.shown_rr_ms, 1), STALEST_MS)
         if until_ms > stale_ms:
             self.withdraw(stale_ms)
 

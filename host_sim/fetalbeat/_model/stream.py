@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._core import FRAME, SAMPLE_MS, Config, Method, Output
 from .._errors import FetalbeatError
+from .adaptive import Adaptive
 from .arithmetic import Arithmetic, Array
 from .classic import Classic
 from .front_end import FrontEnd
@@ -28,7 +29,10 @@ class Detector(Protocol):
         """Report what was still undecided."""
 
 
-METHODS: dict[Method, Callable[[Arithmetic, Config, Sink], Detector]] = {Method.CLASSIC: Classic}
+METHODS: dict[Method, Callable[[Arithmetic, Config, Sink], Detector]] = {
+    Method.ADAPTIVE: Adaptive,
+    Method.CLASSIC: Classic,
+}
 
 
 class ModelEngine:

@@ -1,0 +1,125 @@
+#include "gate.h"
+
+#include "fixed.h"
+#include "search.h"
+#include "shape.h"
+
+/* Evidence. Noise and mothers alone give 5 to 10, and seldom 15; a clear fetus gives 40. */
+#define SURE_Q8 5120   /* no need to search */
+#define TRUST_Q8 4352  /* trusted at once */
+#define USURP_Q8 3584  /* may replace a trusted template */
+#define NOISE_Q8 2816  /* what is over this is summed... */
+#define CREDIT_Q8 3072 /* ...and trusted at this */
+#define REOPEN_Q8 1792
+#define STAY_Q8 768
+#define BETTER_Q8 512   /* by which a search must win... */
+#define SHARPER_Q8 1536 /* ...if it found the same beats */
+
+#define TRUST_TICKS 30
+#define WARY_TICKS 3
+#define SLOW_BEATS 10
+#define EAGER_SEARCHES 4 /* one a tick; then one in REST_TICKS */
+#define REST_TICKS 2
+#define SAME_BEAT_MS 40
+#define TRUSTED_LEARNING_Q8 38
+#define UNTRUSTED_LEARNING_Q8 77
+
+static int same_beats(const fb_beats *a, const fb_beats *b)
+{
+    int shared = 0;
+    for (int i = 0; i < a->count; i++) {
+        for (int j = 0; j < b->count; j++) {
+            shared += fb_abs(a->beat[i].ms - b->beat[j].ms) <= SAME_BEAT_MS;
+        }
+    }
+    return 3 * shared > a->count + b->count;
+}
+
+/* Moves the template by a share of the way to another. */
+static void learn(fb_gate *gate, int leads, const int32_t *template_q19, int32_t share_q8)
+{
+    for (int i = 0; i < FB_LAGS * leads; i++) {
+        gate->template_q19[i] += fb_round((template_q19[i] - gate->template_q19[i]) * share_q8, 8);
+    }
+}
+
+/* Searches, and takes what it finds if that is better. */
+static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
+{
+    int32_t template_q19[FB_MOST_TAPS];
+    fb_beats found;
+    int same;
+    fb_search(scene, template_q19, &found);
+    same = same_beats(path, &found);
+    if (gate->held && (found.evidence_q8 <= path->evidence_q8 + (same ? SHARPER_Q8 : BETTER_Q8) ||
+                       (gate->trust && found.evidence_q8 <= USURP_Q8))) {
+        return;
+    }
+    learn(gate, scene->window.leads, template_q19, 256);
+    path->count = found.count;
+    path->evidence_q8 = found.evidence_q8;
+    for (int i = 0; i < found.count; i++) {
+        fb_copy_candidate(&path->beat[i], &found.beat[i]);
+    }
+    gate->held = 1;
+    if (!same) {
+        gate->trust = gate->open = 0;
+        gate->changed = 1;
+        gate->credit_q8 = 0;
+    }
+}
+
+/* Gives, renews or wears down trust. Slow and wide beats earn none: they are an adult's, or come
+ * from an electrode that is being shaken. */
+static void judge(fb_gate *gate, const fb_scene *scene, const fb_beats *path)
+{
+    int32_t credit_q8 = 0;
+    int32_t evidence_q8 = path->evidence_q8;
+    if (gate->wary ||
+        (path->count < SLOW_BEATS && fb_is_wide(&scene->window, &scene->work->noise, path))) {
+        evidence_q8 = fb_min(evidence_q8, 0);
+    }
+    if (!gate->trust) {
+        credit_q8 = fb_max(gate->credit_q8 + evidence_q8 - NOISE_Q8, 0);
+    }
+    if (evidence_q8 > TRUST_Q8 || credit_q8 > CREDIT_Q8) {
+        gate->trust = TRUST_TICKS;
+    } else if (gate->trust > 0) {
+        gate->trust--;
+    }
+    gate->credit_q8 = (int16_t)fb_min(credit_q8, CREDIT_Q8);
+}
+
+void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_beats *path)
+{
+    int was_open;
+    path->count = path->evidence_q8 = 0;
+    gate->changed = 0;
+    if (gate->held) {
+        fb_follow(scene, gate->template_q19, 0, path);
+    }
+    if (gate->rest > 0) {
+        gate->rest--;
+    }
+    if (gate->rest == 0 && path->evidence_q8 < SURE_Q8 && mother_seen) {
+        gate->searches = (uint8_t)fb_min(gate->searches + 1, EAGER_SEARCHES);
+        gate->rest = gate->searches < EAGER_SEARCHES ? 1 : REST_TICKS;
+        challenge(gate, scene, path);
+    }
+    gate->wary = (uint8_t)(mother_seen ? fb_max(gate->wary - 1, 0) : WARY_TICKS);
+    judge(gate, scene, path);
+    was_open = gate->open;
+    gate->open = gate->trust && mother_seen && path->evidence_q8 > (was_open ? STAY_Q8 : REOPEN_Q8);
+    gate->fresh = gate->open && !was_open;
+    if (path->evidence_q8 >= SURE_Q8) {
+        gate->searches = 0;
+    }
+    if (path->count > 2 && (gate->open || !gate->trust)) {
+        int32_t mean_q19[FB_MOST_TAPS];
+        int moved = fb_mean_beat(&scene->window, &scene->work->noise, path, 1, mean_q19);
+        learn(gate, scene->window.leads, mean_q19,
+              moved         ? 256
+              : gate->trust ? TRUSTED_LEARNING_Q8
+                            : UNTRUSTED_LEARNING_Q8);
+    }
+}

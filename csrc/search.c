@@ -1,0 +1,133 @@
+#include "search.h"
+
+#include "numeric.h"
+#include "shape.h"
+#include "vector.h"
+
+#define AXES 2
+#define ROUNDS 12
+#define AXIS_BITS 12
+#define QUIET_Q7 1280 /* an instant under about 3 noise units counts for little */
+#define MOST_HALF_Q19 INT32_C(262136)
+#define CENTRE_REACH 3
+
+/* Sums over frames of the loudest whitened instant times itself, at about unit length. */
+static void loud_directions(const fb_window *window, const fb_noise *noise, int16_t *matrix)
+{
+    int leads = window->leads;
+    int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
+    int16_t taps[FB_MAX_LEADS * FB_MAX_LEADS];
+    int shift;
+    wide[0] = 0; /* for compilers that fear there may be no leads */
+    for (int c = 0; c < leads; c++) {
+        int32_t column_q10[FB_MAX_LEADS];
+        for (int d = 0; d < leads; d++) {
+            column_q10[d] = c == d ? 1024 : 0;
+        }
+        fb_solve_lower(noise->factor_q13, leads, column_q10);
+        for (int d = 0; d < leads; d++) {
+            wide[d * leads + c] = (int64_t)column_q10[d] * noise->scale_q15[c];
+        }
+    }
+    shift = (int)fb_clamp(20 - fb_normalise(wide, leads * leads, 13, taps), 0, 30);
+    for (int i = 0; i < leads * leads; i++) {
+        wide[i] = 0;
+    }
+    for (int frame = 0; frame < FB_WINDOW_FRAMES; frame++) {
+        int16_t white_q5[FB_MAX_LEADS][FB_FRAME];
+        int32_t direction[FB_MAX_LEADS];
+        int32_t length;
+        int32_t most_q7 = -1;
+        int loudest = 0;
+        for (int c = 0; c < leads; c++) {
+            fb_correlate(window->x_q15 + frame * FB_FRAME * leads, (size_t)leads, taps + c * leads,
+                         (size_t)leads, (unsigned)shift, white_q5[c], FB_FRAME);
+        }
+        for (int i = 0; i < FB_FRAME; i++) {
+            int32_t energy_q7 = 0;
+            for (int c = 0; c < leads; c++) {
+                energy_q7 += fb_floor((int32_t)white_q5[c][i] * white_q5[c][i], 3);
+            }
+            if (energy_q7 > most_q7) {
+                most_q7 = energy_q7;
+                loudest = i;
+            }
+        }
+        length = fb_sqrt((uint32_t)(most_q7 + QUIET_Q7));
+        for (int c = 0; c < leads; c++) {
+            direction[c] = (int32_t)white_q5[c][loudest] * 256 / length;
+            for (int d = 0; d <= c; d++) {
+                wide[c * leads + d] += direction[c] * direction[d];
+                wide[d * leads + c] = wide[c * leads + d];
+            }
+        }
+    }
+    (void)fb_normalise(wide, leads * leads, AXIS_BITS, matrix);
+}
+
+/* Finds the matrix's principal axis by the power method, and takes it out of the matrix. */
+static void take_axis(int16_t *matrix, int leads, int16_t *axis)
+{
+    int64_t wide[FB_MAX_LEADS];
+    int32_t length;
+    int start = 0;
+    for (int c = 1; c < leads; c++) {
+        start = matrix[c * leads + c] > matrix[start * leads + start] ? c : start;
+    }
+    for (int c = 0; c < leads; c++) {
+        axis[c] = c == start;
+    }
+    for (int round = 0; round <= ROUNDS; round++) {
+        for (int c = 0; c < leads; c++) {
+            wide[c] = fb_dot(matrix + c * leads, axis, (size_t)leads);
+        }
+        if (round < ROUNDS) {
+            (void)fb_normalise(wide, leads, AXIS_BITS, axis);
+        }
+    }
+    length = fb_dot(axis, axis, (size_t)leads);
+    for (int c = 0; c < leads; c++) {
+        int32_t along = (int32_t)wide[c] / (fb_floor(length, AXIS_BITS) + 1);
+        for (int d = 0; d < leads; d++) {
+            matrix[c * leads + d] =
+                fb_sat16(matrix[c * leads + d] - fb_round(along * axis[d], AXIS_BITS));
+        }
+    }
+}
+
+/* A triangle 16 ms wide and some 4 noise units tall, along a whitened axis. */
+static void spike(const fb_noise *noise, int leads, const int16_t *axis, int32_t sign,
+                  int32_t *template_q19)
+{
+    for (int c = 0; c < leads; c++) {
+        int32_t top_q25 = fb_dot(noise->factor_q13 + FB_TRIANGLE(c), axis, (size_t)c + 1);
+        int32_t half_q19 = sign * fb_clamp(fb_floor(top_q25, 5) / noise->scale_q15[c],
+                                           -MOST_HALF_Q19, MOST_HALF_Q19);
+        for (int lag = 0; lag < FB_LAGS; lag++) {
+            template_q19[lag * leads + c] = (2 - fb_abs(lag - FB_LAGS / 2)) * half_q19;
+        }
+    }
+}
+
+void fb_search(const fb_scene *scene, int32_t *template_q19, fb_beats *path)
+{
+    const fb_window *window = &scene->window;
+    const fb_noise *noise = &scene->work->noise;
+    int16_t matrix[FB_MAX_LEADS * FB_MAX_LEADS];
+    int32_t most_q8 = INT32_MIN;
+    loud_directions(window, noise, matrix);
+    for (int i = 0; i < AXES && i < window->leads; i++) {
+        int16_t axis[FB_MAX_LEADS];
+        take_axis(matrix, window->leads, axis);
+        for (int32_t sign = 1; sign >= -1; sign -= 2) {
+            int32_t spike_q19[FB_MOST_TAPS];
+            spike(noise, window->leads, axis, sign, spike_q19);
+            fb_follow(scene, spike_q19, 1, path);
+            if (path->evidence_q8 > most_q8) {
+                most_q8 = path->evidence_q8;
+                (void)fb_mean_beat(window, noise, path, CENTRE_REACH, template_q19);
+            }
+        }
+    }
+    fb_follow(scene, template_q19, 0, path);
+}

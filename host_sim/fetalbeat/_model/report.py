@@ -1,0 +1,83 @@
+"""The fetal side's events: beats, rate and signal state; the twin of report.c."""
+
+from .._core import Kind, Signal
+from .arithmetic import Value
+from .gate import Gate
+from .numeric import clamp
+from .rate import LONG_AGO_MS, LONGEST_MS, Rate, aged
+from .window import (
+    FRAME_MS,
+    HISTORY_MS,
+    TICK_FRAMES,
+    TICK_MS,
+    WINDOW_FRAMES,
+    WINDOW_MS,
+    Beats,
+    Window,
+)
+
+BACKLOG = 24
+LAG_MS = 600
+LATE_MS = 600
+NEIGHBOURS = 2
+CLEAR_Q8 = 768
+RATE_QUALITY = 20
+REFRACTORY_MS = 230
+TEMPLATE_DELAY_MS = 10
+ZERO_MS = -HISTORY_MS - TEMPLATE_DELAY_MS
+
+
+class Report:
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self._rate = Rate(window.ar, Kind.FETAL_BEAT, window.sink)
+        self._signal = Signal.STARTING
+        self._signal_ms: Value = LONG_AGO_MS
+        self._backlog: list[tuple[Value, Value]] = []
+
+    def age(self) -> None:
+        self._rate.age()
+        self._signal_ms = aged(self._signal_ms)
+        self._backlog = [(aged(at_ms), quality) for at_ms, quality in self._backlog]
+
+    def _set_signal(self, signal: Signal, at_ms: Value) -> None:
+        if signal != self._signal:
+            self._signal, self._signal_ms = signal, max(self._signal_ms, at_ms)
+            self._window.sink.emit(Kind.SIGNAL, self._signal_ms, signal)
+
+    def _quality(self, path: Beats, beat: int) -> Value:
+        near = range(beat - NEIGHBOURS, beat + NEIGHBOURS + 1)
+        sum_q8 = sum(min(path.beat[clamp(i, 0, len(path.beat) - 1)].height, CLEAR_Q8) for i in near)
+        return self._window.ar.div(100 * sum_q8, len(near) * CLEAR_Q8)
+
+    def _beat(self, at_ms: Value, quality: Value) -> None:
+        if quality >= 0 and at_ms > max(self._rate.beat_ms + REFRACTORY_MS, self._signal_ms):
+            self._set_signal(Signal.TRACKING, at_ms)
+            self._rate.beat(at_ms, quality, quality >= RATE_QUALITY)
+
+    def _fall_silent(self, final_ms: Value) -> None:
+        since_ms = {
+            Signal.STARTING: ZERO_MS,
+            Signal.TRACKING: self._rate.beat_ms + REFRACTORY_MS,
+        }.get(self._signal, final_ms - TICK_MS)
+        all_lost = self._window.lost[WINDOW_FRAMES - TICK_FRAMES : WINDOW_FRAMES].all()
+        self._set_signal(Signal.NO_INPUT if all_lost else Signal.NO_FETUS, since_ms)
+
+    def tick(self, gate: Gate, path: Beats, last: bool) -> None:
+        rate = self._rate
+        final_ms = min(WINDOW_MS - HISTORY_MS - (0 if last else LAG_MS), self._window.sink.last_ms)
+        from_ms = WINDOW_MS - HISTORY_MS - LAG_MS - TICK_MS - LATE_MS
+        beats = [(ZERO_MS + beat.ms, self._quality(path, i)) for i, beat in enumerate(path.beat)]
+        backlog, self._backlog = [] if gate.changed else self._backlog, []
+        if gate.fresh or not gate.open:
+            rate.withdraw(rate.beat_ms + rate.shown_rr_ms)
+            from_ms = ZERO_MS
+        if gate.open:
+            for at_ms, quality in backlog + [b for b in beats if from_ms <= b[0] < final_ms]:
+                self._beat(at_ms, quality)
+        elif gate.credit_q8:
+            leaving = [beat for beat in beats if beat[0] < ZERO_MS + TICK_MS + FRAME_MS]
+            self._backlog = (backlog + leaving)[:BACKLOG]
+        rate.settle(final_ms)
+        if not gate.open or rate.beat_ms < final_ms - 2 * LONGEST_MS:
+            self._fall_silent(final_ms)
