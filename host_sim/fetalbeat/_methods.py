@@ -40,7 +40,7 @@ def core_config(method: str, fs_hz: int, leads: int) -> Config:
     if is_paper_method(method):
         raise FetalbeatError(
             f"method {method!r} needs the whole record and runs only on the host: "
-            "use detect, with no engine"
+            "it takes no engine and cannot be a Stream"
         )
     known = ", ".join(["adaptive", "classic", "classic-lo3-no4-ds2 or the like", *METHODS])
     raise FetalbeatError(f"unknown method {method!r}: choose from {known}")

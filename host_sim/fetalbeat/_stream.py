@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._core import EVENT, FS, MAX_LEADS, RATES, Kind, Output, Signal
+from ._core import EVENT, FS, MAX_LEADS, RATES, Kind, Method, Output, Signal
 from ._engines import open_engine
 from ._errors import FetalbeatError
 from ._methods import core_config
@@ -18,7 +18,8 @@ from ._samples import as_columns, as_nanovolts, checked_rate
 Stages = dict[str, NDArray[Any]]
 
 _BLOCK = 2**16
-_LOCK_S = 5.0
+# Nearly every set A record on which a method locks at all has its first beats by then.
+_LOCK_S = {Method.ADAPTIVE: 8, Method.CLASSIC: 12}
 
 
 class Stream:
@@ -43,6 +44,7 @@ class Stream:
         config = core_config(method, int(self._fs) if native else FS, self._leads)
         self._resampler = None if native else Resampler(self._fs, FS, self._leads)
         self._engine = open_engine(engine, config, self._stages)
+        self._lock_s = _LOCK_S[config.method]
         self._count = 0
         self._flushed = False
         self._any_fetal = False
@@ -112,8 +114,9 @@ class Stream:
             return None
         if self._states == {"no_input"}:
             return "no input: every lead is missing or flat (samples must be in µV)"
-        if self._count < _LOCK_S * self._fs:
-            return f"the record is too short to lock on ({self._count / self._fs:.1f} s)"
+        if self._count < self._lock_s * self._fs:
+            seconds = self._count / self._fs
+            return f"the record is too short to lock on ({seconds:.1f} s; allow {self._lock_s} s)"
         return "no fetal signal that can be trusted"
 
 

@@ -12,7 +12,7 @@ from fetalbeat._samples import as_nanovolts
 from fetalbeat._stream import core_input, join, run_blocks
 from fetalbeat._synth import generate
 
-METHOD = "classic"
+METHOD = "adaptive"
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,8 @@ def test_the_result_does_not_depend_on_the_blocks(fs, size):
 @pytest.mark.parametrize("fs", [125, 200, 250, 256, 500, 999.9, 2048, 8000])
 def test_any_rate_with_an_offset_of_300_mv(fs):
     made = generate(30, fs, fetal_uv=60, mains_hz=60)
-    result = detect(made.signal + 300_000, fs, METHOD)
+    assert match(made.fetal, detect(made.signal + 300_000, fs).fetal, fs).f1 > 90
+    result = detect(made.signal + 300_000, fs, "classic")  # which marks the R peak itself
     assert result.fs == fs
     assert match(made.fetal, result.fetal, fs).f1 > 90
     assert np.median([np.abs(made.fetal - beat).min() for beat in result.fetal]) / fs <= 0.008
@@ -86,8 +87,9 @@ def test_positions_go_on_when_the_cores_clock_wraps(signal, monkeypatch):
     assert np.array_equal(result.fetal, expected.fetal + start)
 
 
+@pytest.mark.parametrize("method", ["adaptive", "classic"])
 @pytest.mark.parametrize("fs", [1000, 360])
-def test_a_record_without_beats_says_why(signal, fs):
+def test_a_record_without_beats_says_why(signal, fs, method):
     for values, reason in [
         (signal[:0], "too short"),
         (signal[:300], "too short"),
@@ -95,10 +97,10 @@ def test_a_record_without_beats_says_why(signal, fs):
         (np.full((20_000, 2), 300_000), "no input"),
         (generate(20, fs, fetal_uv=0).signal, "no fetal signal"),
     ]:
-        result = detect(values, fs, METHOD)
+        result = detect(values, fs, method)
         assert len(result.fetal) == 0
         assert reason in result.reason
-    assert detect(signal, 1000, METHOD).reason is None
+    assert detect(signal, 1000, method).reason is None
 
 
 def test_stages_come_block_by_block(signal):
