@@ -155,9 +155,7 @@ def test_the_page_carries_the_signal_and_marks_the_beats(page, folder, made, sum
     marks = [run.mean() for run in np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)]
     beats = [beat / FS for beat in summary["fetal"] if start <= beat / FS < end]
     expected = [rates_x(page, 10 * (beat - start)) for beat in beats]
-    sure = sum(beat < end - 0.05 for beat in beats)  # `end` is rounded to 0.1 s
-    assert len(marks) - sure in (0, 1)
-    assert marks[:sure] == pytest.approx(expected[:sure], abs=7)
+    assert marks == pytest.approx(expected, abs=7)
 
 
 def test_the_strip_zooms_moves_and_finds_errors(page, folder):

@@ -63,7 +63,7 @@ function drawStrip(record, view, tiles) {
     view.grid(pen, STRIP_STEPS, top, top + height, half ? 2 * panel + 12 : -20);
     pen.text(title, LEFT, top - 23, "left", "ink");
     for (const time of view.within(record[heart])) pen.box(x(time) - 1.5, top, 3, height, heart, 0.16);
-    for (const name of half ? ["fetal"] : ["fetal", "maternal"]) {
+    for (const name of half ? ["fetal"] : ["maternal", "fetal"]) {
       for (const at of view.within(record[name]).map(x)) {
         pen.shape([[at - 4, top - 8], [at + 4, top - 8], [at, top - 1]], name);
       }
