@@ -29,7 +29,8 @@ SOURCES = {
 }
 NOISES = (*SOURCES, "all")
 SHARES = (*np.eye(4).tolist(), [0.25] * 4)
-IN_BAND_SHARES = (0.5, 0.25, 0.1, 0.05)
+MIXTURES = ((0.5, -10), (0.25, -10), (0.1, -10), (0.5, -5))
+"""The share of the noise that is power line and muscle, and the SNR."""
 LOS, NOS, DSS = ("LO1", "LO2", "LO3"), ("NO1", "NO2", "NO3", "NO4"), ("DS1", "DS1A", "DS1B", "DS2")
 
 # The results' axes are engine, rate, noise, SNR, LO, NO, DS, and then these figures.
@@ -53,19 +54,19 @@ PAPER = (
 HEADLINES = (PAPER[0], PAPER[4], PAPER[7])
 
 NOTES = (
-    "The paper does not say how its four interferences are mixed. We give them equal power, so"
-    " half of the noise is power line and muscle, which reach the detection function; the rest"
-    " lies below 3 Hz and is filtered out. That is why our -10 dB figures are lower. LO3 passes"
-    " 50 Hz, so the paper's 97.3 for it implies little power line; the third table shows the"
-    " paper's levels and order returning as that share falls.",
+    "Our -10 dB figures are lower than the paper's. It does not say how its four interferences"
+    " are mixed. We give them equal power, so half of the noise is power line and muscle, which"
+    " reach the detection function; the rest lies below 3 Hz and is filtered out. LO3 passes 50"
+    " Hz, so the paper's 97.3 for it implies less power line than that. The third table shows the"
+    " paper's levels returning with about 5 dB less of those two, whether by another mixture or"
+    " by another measure of the signal's power; the paper does not let us tell which.",
     "NO1 and NO3 keep noise as a floor under the detection function. Where the floor reaches 45"
     " % of the peaks, DS1 fires on it and then sits out the true beat; squaring lowers the floor,"
     " and DS2 does not rely on the threshold.",
     "Every detector spends its first 1.2 s learning, which costs 0.2 of %TP in 10 minutes."
     " Timing errors are absolute, after each filter's fixed delay is taken off; the paper does"
     " not say how it treats the delay. Q15 and float part where a near tie goes the other way and"
-    " the threshold carries the difference on, which happens only where most decisions are wrong"
-    " anyway.",
+    " the threshold carries the difference on, mostly where many decisions are wrong anyway.",
 )
 
 
@@ -177,14 +178,15 @@ def _plot(results: Floats, snrs_db: tuple[int, ...]) -> Figure:
 def _by_mixture(seed: int, seconds: int) -> Table:
     """The paper does not say how it mixes the four, and only two of them pass the filters."""
     rows: list[list[Cell]] = []
-    for share in IN_BAND_SHARES:
+    for share, snr_db in MIXTURES:
         shares = [1 - share, share, share, 1 - share]
-        made = (mixture(seed, bpm, seconds, shares, SNRS_DB[-1]) for bpm in RATES)
+        made = (mixture(seed, bpm, seconds, shares, snr_db) for bpm in RATES)
         figures = np.array([evaluate(CKernels(FS), np.rint(x), beats) for x, beats in made])
-        rows.append([f"{share:.0%}", *(_mean(figures[(ANY, *one[1])])[TP] for one in HEADLINES)])
-    rows.append(["paper", *(one[2] for one in HEADLINES)])
+        name = f"{share:.0%} at {snr_db} dB"
+        rows.append([name, *(_mean(figures[(ANY, *one[1])])[TP] for one in HEADLINES)])
+    rows.append(["paper, at -10 dB", *(one[2] for one in HEADLINES)])
     columns = ["power line and muscle, share of the noise", *(one[0] for one in HEADLINES)]
-    return Table("%TP in Q15 at -10 dB, for other mixtures of all interferences", columns, rows)
+    return Table("%TP in Q15 for other mixtures of all interferences", columns, rows)
 
 
 def _both_engines(case: tuple[int, int, int, Sequence[float], float]) -> Floats:
