@@ -29,8 +29,9 @@ static volatile uint32_t edges, lost, filled, edge_ms;
 
 static acquire_health health;
 static chip_phase phase;
-static uint32_t since_ms, wait_ms; /* of the phase; while converting, of the window */
+static volatile uint32_t since_ms, wait_ms; /* of the phase; while converting, of the window */
 static volatile uint32_t edges_before_window;
+static volatile bool stormed;
 static unsigned useless_windows;
 
 static struct {
@@ -59,18 +60,13 @@ static unsigned waiting(void)
     return end >= tail ? end - tail : end + RING_SLOTS - tail;
 }
 
-/* More edges than the watchdog lets a stalled main loop miss. */
-static bool drdy_storms(void)
-{
-    return edges - edges_before_window > 4u * BOARD_FS_HZ;
-}
-
 void app_on_drdy(void)
 {
     edges++;
     edge_ms = board_ms();
-    if (drdy_storms()) {
-        board_drdy_enable(false); /* or the main loop would never run again */
+    if ((edges - edges_before_window) * PERIOD_MS > 2 * (edge_ms - since_ms) + SILENCE_MS) {
+        board_drdy_enable(false); /* far too fast: the main loop might never run to see it */
+        stormed = true;
     } else if (after(head) == tail || lost != filled) {
         lost++; /* until the ring has drained, so that the hole is at its end */
     } else {
@@ -88,8 +84,8 @@ static void enter(chip_phase next, uint32_t now_ms, uint32_t duration_ms)
 
 static void open_window(uint32_t now_ms, uint32_t edges_now)
 {
+    edges_before_window = edges_now; /* first, or the interrupt could see a storm */
     enter(CONVERTING, now_ms, WINDOW_MS);
-    edges_before_window = edges_now;
     window.frames = window.bad_frames = window.useless = 0;
     window.leads = (lead_flags){0};
 }
@@ -134,6 +130,7 @@ static void convert(uint32_t now_ms)
         spike[lead].blanked = SPIKE_SAMPLES; /* take the first sample as it comes */
     }
     useless_windows = 0;
+    stormed = false;
     edge_ms = now_ms;
     open_window(now_ms, edges);
     board_drdy_enable(true);
@@ -175,7 +172,7 @@ static void supervise(void)
     const bool due = now_ms - since_ms >= wait_ms;
 
     if (phase == CONVERTING) {
-        if (drdy_storms()) {
+        if (stormed) {
             fail(ADC_WRONG_RATE, now_ms);
         } else if (now_ms - last_edge_ms >= SILENCE_MS) {
             fail(ADC_NO_DRDY, now_ms);
@@ -230,7 +227,8 @@ static void screen(const ads1299_frame *frame, int32_t *samples_nv)
             window.leads.spiky |= bit;
             spoiled++;
         } else {
-            samples_nv[lead] = nv;
+            /* At a wrong rate a sound signal gives a wrong heart rate: prove the clock first. */
+            samples_nv[lead] = health.adc == ADC_WRONG_RATE ? FB_MISSING : nv;
             good++;
         }
     }

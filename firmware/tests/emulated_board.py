@@ -22,7 +22,7 @@ ffi.cdef(re.sub(r"#include.*", "", (FIRMWARE / "tests/model/model.h").read_text(
 
 def make(folder, *settings):
     """Build an image as a user does, and return what make printed."""
-    command = ["make", "-C", FIRMWARE, f"BUILD={folder}", "WITH_ADAPTIVE=0", *settings]
+    command = ["make", "-C", FIRMWARE, f"BUILD={folder}", *settings]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr

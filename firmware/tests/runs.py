@@ -9,7 +9,7 @@ from fetalbeat._core import EVENT, Kind
 from fetalbeat._engines import open_engine
 from fetalbeat._methods import core_config
 
-DEFAULT = core_config("classic", 1000, 4)
+DEFAULT = core_config("adaptive", 1000, 4)
 
 
 def events_of(engine, samples_nv):

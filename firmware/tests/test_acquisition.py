@@ -96,6 +96,15 @@ def test_it_needs_no_host_and_sleeps_when_idle(board):
     assert (board.model.clock_mhz, board.model.watchdog_resets) == (48, 0)
 
 
+def test_a_build_without_adaptive_runs_classic_in_16_kib(model, build, clean_codes):
+    image = (build("WITH_ADAPTIVE=0", "RAM_KIB=16") / "fetalbeat.bin").read_bytes()
+    board = EmulatedBoard(model, image, 16)
+    board.play(clean_codes)
+    with pytest.raises(fetalbeat.FetalbeatError, match="lacks this method"):
+        Run(board.connect())
+    assert unasked_statuses(board, 12)[-1].fetal_rate == pytest.approx(1400, abs=20)
+
+
 @pytest.mark.parametrize(("chip_id", "channels"), [(0x3C, 4), (0x3D, 6), (0x1E, 8)])
 def test_the_frame_length_follows_the_id(board, clean_codes, chip_id, channels):
     board.adc.id, board.adc.channels = chip_id, channels
@@ -124,7 +133,7 @@ def test_lead_off_and_rails_become_missing_samples(board, clean_codes):
 
 def test_electrodes_that_are_all_off_are_no_fault_of_the_chip(board):
     board.play(np.full((1, 4), FULL_SCALE), off=0xFF)
-    status = Run(board.connect(), Mode.LIVE).until(lambda status: status.samples > 6000)
+    status = Run(board.connect(), Mode.LIVE).until(lambda status: status.samples > 10_000)
     assert (status.adc_name, status.retries, status.lead_states) == ("running", 0, ["off"] * 4)
     assert (status.signal_name, status.fetal_rate) == ("no_input", 0)
 
@@ -147,8 +156,8 @@ def test_spikes_at_a_fetal_rate_are_blanked_and_a_new_offset_is_not(board):
 def test_the_ring_outlasts_the_longest_push_that_the_board_allows_for(board):
     run = Run(board.connect())
     run.until(running)
-    board.stall(0.075 + 0.025)  # PUSH_MS, and a burst of frames
-    status = run.until(lambda status: status.backlog >= 100, within_s=2)
+    board.stall(0.150 + 0.025)  # PUSH_MS, and a burst of frames
+    status = run.until(lambda status: status.backlog >= 175, within_s=2)
     assert status.overruns == 0
 
 
@@ -207,7 +216,7 @@ def repair(board, codes):
 def test_a_fault_is_named_and_retried(board, clean_codes, fault, name):
     fault(board)
     run = Run(board.connect(), Mode.LIVE)
-    run.until(lambda status: status.retries == 2)
+    run.until(lambda status: status.retries >= 2 and status.uptime_ms > 9000, 20)  # time to lock
     assert {status.adc_name for status in run.statuses} == {"starting", name}
     assert not any(status.fetal_rate or status.maternal_rate for status in run.statuses)
     assert not fetal_beats(run.events)

@@ -71,7 +71,7 @@ def test_it_boots_names_the_absent_chip_and_replays_exactly(build, board):
     with in_qemu(build, board) as url, connect(url) as session:
         status = Run(session).until(lambda status: status.retries, within_s=60)
         assert (status.adc_name, status.samples) == ("reads_zeros", 0)
-        for method in ("classic", "classic-lo3-no4-ds2"):
+        for method in ("adaptive", "classic-lo3-no4-ds2"):
             config = core_config(method, 250, 2)
             events = replayed_events(session, samples_nv, config)
             assert events == host_events(samples_nv, config)
@@ -82,7 +82,7 @@ def test_it_boots_names_the_absent_chip_and_replays_exactly(build, board):
 def test_verify_finds_a_set_a_record_identical(build, data, capsys):
     record = str(data / "challenge-2013/set-a/a01")
     with in_qemu(build, "stm32f405") as url:
-        status = main(["verify", record, "--port", url, "--method", "classic", "--json"])
+        status = main(["verify", record, "--port", url, "--method", "adaptive", "--json"])
     (check,) = json.loads(capsys.readouterr().out)["checks"]
     assert (status, check["target"], check["identical"]) == (0, "board", True)
     assert check["events"] > 200

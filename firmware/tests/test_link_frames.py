@@ -35,7 +35,7 @@ def application(tmp_path_factory):
     """Gives the messages with which the whole application answers some bytes."""
     program, core = tmp_path_factory.mktemp("host") / "application", FIRMWARE.parent / "csrc"
     command = ["cc", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    command += ["-DBOARD_FS_HZ=1000u", "-DBOARD_PUSH_MS=75u", f"-I{FIRMWARE}", f"-I{core}"]
+    command += ["-DBOARD_FS_HZ=1000u", "-DBOARD_PUSH_MS=150u", f"-I{FIRMWARE}", f"-I{core}"]
     command += [*FIRMWARE.glob("app/*.c"), *core.glob("*.c"), FIRMWARE / "tests/stdio_board.c"]
     subprocess.run([*command, "-o", program], check=True)
 
@@ -117,8 +117,9 @@ def test_both_ends_have_the_same_longest_frame(application):
     longest, longer = (Frame(0x7F, n, b"\xc0" * (MAX_FRAME_BYTES - 8 + n)) for n in range(2))
     wire = encode(longer) + encode(longest)
     assert Decoder().feed(wire) == [longest]
-    ack, status = application(wire)
-    assert (ack.sequence, status.dropped_frames) == (0, 1)
+    messages = application(wire)
+    assert [ack.sequence for ack in only(Ack, messages)] == [0]
+    assert messages[-1].dropped_frames == 1
 
 
 @given(st.lists(st.binary(max_size=600) | st.just(b"\xc0") | st.just(b"\xdb")), st.integers(1, 99))

@@ -59,7 +59,7 @@ def monitor(board, monkeypatch, capsys, tmp_path):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
-        status = main(["monitor", "board", "--method", "classic", *arguments])
+        status = main(["monitor", "board", *arguments])
         out, err = capsys.readouterr()
         return status, out.splitlines(), err
 
@@ -72,7 +72,7 @@ def beats(lines, heart):
 
 def assert_same_beats(path, lines):
     record = fetalbeat.read(path)
-    result = fetalbeat.detect(record.signal, record.fs, method="classic")
+    result = fetalbeat.detect(record.signal, record.fs)
     assert beats(lines, "fetal") == result.fetal.tolist()
     assert beats(lines, "maternal") == result.maternal.tolist()
     assert len(result.fetal) > 5
@@ -163,9 +163,7 @@ def serve(board, end, process, until_s):
 
 def spawn(port, path):
     command = [sys.executable, "-m", "fetalbeat", "monitor", port, "--json", "--record", path]
-    return subprocess.Popen(
-        [*command, "--method", "classic"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    )
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 def test_ctrl_c_ends_the_record_with_all_its_beats(board, tmp_path):
@@ -201,10 +199,10 @@ def test_a_pulled_cable_or_a_kill_leaves_a_readable_record(board, clean_codes, t
 
 
 def test_a_dropout_shows_no_rate_and_keeps_the_records_time(board, clean_codes, tmp_path):
-    wire = Wire(board, from_board=lambda frame: b"" if 4 < board.seconds < 7 else encode(frame))
+    wire = Wire(board, from_board=lambda frame: b"" if 9 < board.seconds < 12 else encode(frame))
     recorder = Recorder(tmp_path / "visit")
     with pytest.warns(FetalbeatWarning, match=r"lost \d+ events and \d+ samples"):
-        updates = list(LiveRun(wire.connect(), DEFAULT, recorder).updates(lambda now: now > 8))
+        updates = list(LiveRun(wire.connect(), DEFAULT, recorder).updates(lambda now: now > 13))
     recorder.close()
     assert [update.status for update in updates].count(None) == 1
     assert updates[-1].lost_frames > 290
@@ -248,7 +246,7 @@ def test_a_replay_is_exact_over_a_bad_wire(board, clean_codes):
 def test_a_lost_event_is_blamed_on_the_link(board, clean_codes):
     wire = Wire(board, from_board=lambda frame: encode(frame) * (frame.type != Type.EVENT))
     with pytest.raises(FetalbeatError, match="the link lost"):
-        replayed_events(wire.connect(), to_nanovolts(clean_codes[:5000]))
+        replayed_events(wire.connect(), to_nanovolts(clean_codes[:8000]))
 
 
 def test_verify_names_an_event_that_differs(board, clean_codes, monkeypatch, capsys, tmp_path):
@@ -260,7 +258,7 @@ def test_verify_names_an_event_that_differs(board, clean_codes, monkeypatch, cap
     wire = Wire(board, from_board=a_millisecond_off)
     monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: wire)
     recorder = Recorder(tmp_path / "visit")
-    recorder.append(to_nanovolts(clean_codes[:4000]), 1000)
+    recorder.append(to_nanovolts(clean_codes[:8000]), 1000)
     recorder.close()
     assert main(["verify", str(recorder.header), "--port", "board", "--method", "classic"]) == 1
     assert "DIFFERS first in stage events, sample 0" in capsys.readouterr().out
