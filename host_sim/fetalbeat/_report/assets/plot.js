@@ -171,7 +171,9 @@ class View {
     for (let n = Math.ceil(this.start / fine); n * fine <= this.end; n++) {
       const major = n % Math.round(coarse / fine) === 0;
       pen.box(Math.round(x(n * fine)), top, 1, bottom - top, major ? "coarse" : "fine");
-      if (major) pen.text(clock(n * fine, coarse < 1 ? 1 : 0), Math.min(x(n * fine), pen.width - 22), textY);
+      if (!major) continue;
+      const time = clock(n * fine, coarse < 1 ? 1 : 0);
+      pen.text(time, Math.min(x(n * fine), pen.width - pen.context.measureText(time).width / 2), textY);
     }
   }
 

@@ -13,12 +13,13 @@ async function readRecord() {
   return record;
 }
 
-function connectRates(record, rates, goTo) {
+function connectRates(record, rates, strip, goTo) {
   const paper = (cmPerMinute) => (60 * rates.width) / CM / cmPerMinute;
+  const focus = () => (strip.end > rates.start && strip.start < rates.end ? strip : rates).middle;
   rates.onClick = goTo;
   rates.button("whole", () => rates.show(0, record.seconds));
   for (const speed of [1, 3]) {
-    rates.button(`cm${speed}`, () => rates.show(rates.middle - paper(speed) / 2, paper(speed)));
+    rates.button(`cm${speed}`, () => rates.show(focus() - paper(speed) / 2, paper(speed)));
   }
   rates.canvas.addEventListener("pointermove", (event) => {
     rates.readout.value = describeRates(record, rates.timeAt(event));
@@ -86,7 +87,7 @@ async function main() {
     const outside = strip.end < rates.start || strip.start > rates.end;
     rates.show(outside ? strip.middle - rates.span / 2 : rates.start);
   });
-  connectRates(record, rates, goTo);
+  connectRates(record, rates, strip, goTo);
   connectStrip(record, strip, tiles, goTo);
   rates.show(0, record.seconds);
   strip.show(0, Math.min(tiles.seconds, record.seconds));
