@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from fetalbeat import Result, detect
 from fetalbeat._analysis.morphology import Stretch, stretches, typical
-from fetalbeat._analysis.qt import IN_THE_NOISE, QT, TOO_FEW, fetal_qt
+from fetalbeat._analysis.qt import IN_THE_NOISE, QT, TOO_FEW
 from fetalbeat._analysis.wideband import piece_count, pieces
 from fetalbeat._synth import generate
 
@@ -92,7 +92,7 @@ def test_a_t_wave_that_meets_the_next_p_wave_gives_no_qt():
 
 def test_few_beats_give_no_qt():
     made = generate(4)
-    assert fetal_qt(made.parts["fetal"].T, made.fs, made.fetal) == TOO_FEW
+    assert qt_of(made.signal, truth(made)) == TOO_FEW
 
 
 def test_gaps_a_dead_lead_and_an_artefact_leave_the_qt():

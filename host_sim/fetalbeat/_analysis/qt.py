@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from .average import FETAL_MS, MIN_BEATS, STEP_MS, Average, average, cut_beats
-from .subtraction import Beats, Floats
+from .average import MIN_BEATS, STEP_MS, Average
+from .subtraction import Floats
 
 # Times in ms from the R peak.
 _R_REACH_MS = 50
@@ -43,12 +43,6 @@ class QT:
 
 TOO_FEW = QT(f"fewer than {MIN_BEATS} fetal beats to average")
 IN_THE_NOISE = QT("the T wave does not rise above the noise")
-
-
-def fetal_qt(residual: Floats, fs: float, beats: Beats) -> QT:
-    """From (leads, samples) without the mother, whose band must reach down to about 1 Hz."""
-    beat = average(cut_beats(residual, fs, beats, FETAL_MS), FETAL_MS)
-    return measure(beat, float(np.median(np.diff(beats))) * 1000 / fs) if beat else TOO_FEW
 
 
 def measure(beat: Average, rr_ms: float) -> QT:
