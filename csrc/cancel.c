@@ -10,7 +10,7 @@
 #define MEMORY 16 /* beats */
 #define PASSES 3
 #define MOST_MISFITS 3
-#define SHRINK_Q8 154
+#define SHRINK_Q8 128
 #define FIRST_USUAL_Q12 205
 #define LEAST_LIMIT_Q12 8
 
@@ -44,16 +44,27 @@ static void matched_taps(fb_cancel_lead *lead, const fb_maternal *maternal, int 
     }
 }
 
-/* The top of the leads' correlation with their templates, in 1/256 of a row. */
-static int32_t align_q8(fb_cancel_lead *lead, const fb_maternal *maternal, const fb_window *window,
-                        int row)
+/* The centre of the taps' energy, in ms from their middle row. */
+static int32_t centre_ms(const int16_t *taps, int leads)
+{
+    int32_t energy = 0;
+    int32_t moment = 0;
+    for (int k = 0; k < QRS; k++) {
+        for (int i = k * leads; i < (k + 1) * leads; i++) {
+            energy += (int32_t)taps[i] * taps[i];
+            moment += (int32_t)taps[i] * taps[i] * (k - HALF_QRS);
+        }
+    }
+    return fb_round(fb_ratio_q12(moment, 4 * energy), 8);
+}
+
+/* The top of the history's correlation with the taps, in 1/256 of a row. */
+static int32_t align_q8(const int16_t *taps, const fb_window *window, int row)
 {
     int leads = window->leads;
-    int16_t taps[QRS * FB_MAX_LEADS];
     int64_t wide[2 * FB_REACH + 1];
     int16_t match[2 * FB_REACH + 1];
     int best = FB_REACH;
-    matched_taps(lead, maternal, leads, taps);
     /* Taps are within 2^8, and there are fewer than 2^8 of them. */
     for (int i = 0; i <= 2 * FB_REACH; i++) {
         const int16_t *x_q15 = window->x_q15 + (row - FB_REACH + i - HALF_QRS) * leads;
@@ -101,9 +112,13 @@ void fb_cancel_start(fb_cancel_lead *lead, const fb_maternal *maternal, const fb
                      int16_t *rows, int count)
 {
     for (int pass = 0; pass < PASSES; pass++) {
-        for (int i = 0; pass > 0 && i < count; i++) {
-            int32_t row = fb_round(align_q8(lead, maternal, window, rows[i]), 8);
-            rows[i] = (int16_t)fb_clamp(row, 0, FB_READY_ROW - 1);
+        if (pass > 0) {
+            int16_t taps[QRS * FB_MAX_LEADS];
+            matched_taps(lead, maternal, window->leads, taps);
+            for (int i = 0; i < count; i++) {
+                int32_t row = fb_round(align_q8(taps, window, rows[i]), 8);
+                rows[i] = (int16_t)fb_clamp(row, 0, FB_READY_ROW - 1);
+            }
         }
         for (int c = 0; c < window->leads; c++) {
             average(&lead[c], window->x_q15 + c, window->leads, rows, count);
@@ -126,6 +141,21 @@ static void delay(const int32_t *template_q19, int32_t by_q8, int16_t *delayed_q
     }
 }
 
+/* The beat itself, its slope or its curvature, fading out at both ends. */
+static void shape(const int16_t *beat_q15, int order, int16_t *shape_q15)
+{
+    static const int16_t taps[FB_FITS][3] = {{0, 1, 0}, {-1, 0, 1}, {1, -2, 1}};
+    int32_t before = taps[order][0], own = taps[order][1], after = taps[order][2];
+    for (int k = 0; k < FIT; k++) {
+        const int16_t *s = beat_q15 - HALF_FIT + k;
+        shape_q15[k] = fb_sat16(before * s[-1] + own * s[0] + after * s[1]);
+    }
+    for (int k = 1; k < 8; k++) {
+        shape_q15[k - 1] = (int16_t)fb_round((int32_t)shape_q15[k - 1] * k, 3);
+        shape_q15[FIT - k] = (int16_t)fb_round((int32_t)shape_q15[FIT - k] * k, 3);
+    }
+}
+
 /* Takes gain, slope and curvature out of the error, one after the other. Both point at the QRS. */
 static void fit(fb_cancel_lead *lead, const int16_t *beat_q15, int16_t *error_q15)
 {
@@ -134,13 +164,7 @@ static void fit(fb_cancel_lead *lead, const int16_t *beat_q15, int16_t *error_q1
         int16_t shape_q15[FIT];
         int32_t limit_q12 = 2 * (int32_t)lead->usual_q12[i] + LEAST_LIMIT_Q12;
         int32_t amount_q12;
-        for (int k = 0; k < FIT; k++) {
-            const int16_t *s = beat_q15 - HALF_FIT + k;
-            int32_t value = i == 0   ? s[0]
-                            : i == 1 ? (int32_t)s[1] - s[-1]
-                                     : (int32_t)s[1] + s[-1] - 2 * (int32_t)s[0];
-            shape_q15[k] = fb_sat16(fb_round(value * fb_min(fb_min(k + 1, FIT - k), 8), 3));
-        }
+        shape(beat_q15, i, shape_q15);
         amount_q12 = fb_ratio_q12(fb_dot_wide(error_q15, shape_q15, FIT),
                                   fb_dot_wide(shape_q15, shape_q15, FIT));
         amount_q12 = fb_clamp(fb_round(amount_q12 * SHRINK_Q8, 8), -limit_q12, limit_q12);
@@ -162,8 +186,8 @@ static void learn(fb_cancel_lead *lead, const int16_t *beat_q15, const int16_t *
     int32_t size = 0;
     int32_t limit;
     int32_t rate_q14;
-    for (int k = 0; k < FB_BEAT; k++) {
-        all += k >= from && k < to ? fb_abs(error_q15[k]) : 0;
+    for (int k = from; k < to; k++) {
+        all += fb_abs(error_q15[k]);
     }
     for (int k = FB_BEFORE - HALF_QRS; k <= FB_BEFORE + HALF_QRS; k++) {
         inside += fb_abs(error_q15[k]);
@@ -227,10 +251,19 @@ static void hold_still(fb_cancel *cancel, fb_cancel_lead *lead, int leads, int32
     }
 }
 
+static int32_t locate_q8(fb_cancel *cancel, fb_cancel_lead *lead, const fb_maternal *maternal,
+                         const fb_window *window, int row)
+{
+    int16_t taps[QRS * FB_MAX_LEADS];
+    matched_taps(lead, maternal, window->leads, taps);
+    cancel->centre_ms = (int16_t)centre_ms(taps, window->leads);
+    return align_q8(taps, window, row);
+}
+
 int32_t fb_cancel_beat(fb_cancel *cancel, fb_cancel_lead *lead, fb_maternal *maternal,
                        const fb_window *window, int row, int next)
 {
-    int32_t at_q8 = align_q8(lead, maternal, window, row);
+    int32_t at_q8 = locate_q8(cancel, lead, maternal, window, row);
     int at = (int)fb_round(at_q8, 8);
     int start = at - FB_BEFORE;
     int from = (int)fb_max(cancel->done - start, 0);

@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
     int16_t done;         /* rows before this one have had their beat removed */
     int16_t drift_q8;     /* of the template from the detection function's peaks, in rows */
+    int16_t centre_ms;    /* of the template's QRS energy, from a beat's time */
     int16_t likeness_q12; /* the share of the last beat's QRS energy that the template explained */
 } fb_cancel;
 

@@ -34,7 +34,7 @@ extern "C" {
 #define FB_MISSING INT32_MIN
 
 /* Enough state for a method on any target, for static allocation. Both are multiples of 4. */
-#define FB_ADAPTIVE_STATE_BYTES(leads) (5248u + 4960u * (leads))
+#define FB_ADAPTIVE_STATE_BYTES(leads) (5632u + 4928u * (leads))
 #define FB_CLASSIC_STATE_BYTES(leads) (576u + 1536u * (leads))
 
 typedef enum {

@@ -8,14 +8,13 @@
 #define NO_MOTHER_MS 2000
 #define TAILS_Q12 INT32_C(24576) /* Student's t with 6 degrees of freedom */
 #define SPREAD_Q8 40             /* 6 x the variance of a beat's height, as a share of its square */
-#define RHYTHM_BONUS_Q6 45       /* a peak where a beat is due is likelier than chance */
 
-/* 46 to 254 bpm; from beat to beat the interval usually changes by 2.5 %. */
+/* 46 to 254 bpm; from beat to beat the interval usually changes by under 3 %. */
 static const fb_rhythm rhythm = {.shortest_ms = 236,
                                  .longest_ms = 1300,
-                                 .stiffness = 40,
+                                 .stiffness = 36,
                                  .jump_q6 = 384,
-                                 .skip_q6 = 96,
+                                 .skip_q6 = 128,
                                  .break_q6 = 512};
 
 /* The log-likelihood ratio of a beat of the expected height against noise, both heavy-tailed:
@@ -29,7 +28,10 @@ static int32_t gain_q6(int32_t height_q8, int32_t expected_q8)
     int32_t odds_q8 = fb_log2_q8(TAILS_Q12 + z_q6 * z_q6) -
                       fb_log2_q8(spread_q12 + (z_q6 - a_q6) * (z_q6 - a_q6));
     int32_t width_q8 = fb_log2_q8(spread_q12) - fb_log2_q8(TAILS_Q12);
-    return fb_clamp(fb_round(155 * odds_q8 + 133 * width_q8, 8) + RHYTHM_BONUS_Q6, -1024, 1024);
+    /* A faint beat needs help to keep the path going; beside strong beats a faint peak is noise.
+     * So: 0.7 up to an expected height of 3.3, falling to -1 at 8.7. */
+    int32_t prior_q6 = fb_clamp(110 - fb_floor(5 * a_q6, 4), -64, 45);
+    return fb_clamp(fb_round(155 * odds_q8 + 133 * width_q8, 8) + prior_q6, -1024, 1024);
 }
 
 static void weigh(fb_peaks *peaks, const int16_t *expected_q8, const fb_times *mother, int guess)

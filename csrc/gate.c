@@ -7,19 +7,19 @@
 /* Evidence. Noise and mothers alone give 5 to 10, and seldom 15; a clear fetus gives 40. */
 #define SURE_Q8 5120   /* no need to search */
 #define TRUST_Q8 4352  /* trusted at once */
-#define USURP_Q8 3584  /* may replace a trusted template */
+#define USURP_Q8 4352  /* may replace a trusted template */
 #define NOISE_Q8 2816  /* what is over this is summed... */
 #define CREDIT_Q8 3072 /* ...and trusted at this */
-#define REOPEN_Q8 1792
-#define STAY_Q8 768
+#define REOPEN_Q8 1536
+#define STAY_Q8 0
 #define BETTER_Q8 512   /* by which a search must win... */
 #define SHARPER_Q8 1536 /* ...if it found the same beats */
 
 #define TRUST_TICKS 30
 #define WARY_TICKS 3
 #define SLOW_BEATS 10
-#define EAGER_SEARCHES 4 /* one a tick; then one in REST_TICKS */
-#define REST_TICKS 2
+#define EAGER_SEARCHES 4 /* one a second; then one in two seconds... */
+#define WEARY_SEARCHES 8 /* ...and from this many on, one in three */
 #define SAME_BEAT_MS 40
 #define TRUSTED_LEARNING_Q8 38
 #define UNTRUSTED_LEARNING_Q8 77
@@ -33,6 +33,12 @@ static int same_beats(const fb_beats *a, const fb_beats *b)
         }
     }
     return 3 * shared > a->count + b->count;
+}
+
+static int16_t mean_rr_ms(const fb_beats *path)
+{
+    int last = path->count - 1;
+    return (int16_t)(last < 1 ? 0 : (path->beat[last].ms - path->beat[0].ms) / last);
 }
 
 /* Moves the template by a share of the way to another. */
@@ -61,7 +67,7 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
     for (int i = 0; i < found.count; i++) {
         fb_copy_candidate(&path->beat[i], &found.beat[i]);
     }
-    gate->held = 1;
+    gate->held = gate->moved = 1;
     if (!same) {
         gate->trust = gate->open = 0;
         gate->changed = 1;
@@ -71,12 +77,11 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
 
 /* Gives, renews or wears down trust. Slow and wide beats earn none: they are an adult's, or come
  * from an electrode that is being shaken. */
-static void judge(fb_gate *gate, const fb_scene *scene, const fb_beats *path)
+static void judge(fb_gate *gate, const fb_beats *path, int wide)
 {
     int32_t credit_q8 = 0;
     int32_t evidence_q8 = path->evidence_q8;
-    if (gate->wary ||
-        (path->count < SLOW_BEATS && fb_is_wide(&scene->window, &scene->work->noise, path))) {
+    if (gate->wary || (wide && path->count < SLOW_BEATS)) {
         evidence_q8 = fb_min(evidence_q8, 0);
     }
     if (!gate->trust) {
@@ -84,15 +89,28 @@ static void judge(fb_gate *gate, const fb_scene *scene, const fb_beats *path)
     }
     if (evidence_q8 > TRUST_Q8 || credit_q8 > CREDIT_Q8) {
         gate->trust = TRUST_TICKS;
+        gate->rr_ms = mean_rr_ms(path);
     } else if (gate->trust > 0) {
         gate->trust--;
     }
     gate->credit_q8 = (int16_t)fb_min(credit_q8, CREDIT_Q8);
 }
 
+/* Weak evidence opens the gate again only at about the rate that was trusted. */
+static int may_be_open(const fb_gate *gate, const fb_beats *path)
+{
+    if (gate->open) {
+        return path->evidence_q8 > STAY_Q8;
+    }
+    return path->evidence_q8 > REOPEN_Q8 &&
+           4 * fb_abs(mean_rr_ms(path) - gate->rr_ms) <= gate->rr_ms;
+}
+
 void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_beats *path)
 {
-    int was_open;
+    const fb_noise *noise = &scene->work->noise;
+    fb_shape shape;
+    int open;
     path->count = path->evidence_q8 = 0;
     gate->changed = 0;
     if (gate->held) {
@@ -102,24 +120,26 @@ void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_be
         gate->rest--;
     }
     if (gate->rest == 0 && path->evidence_q8 < SURE_Q8 && mother_seen) {
-        gate->searches = (uint8_t)fb_min(gate->searches + 1, EAGER_SEARCHES);
-        gate->rest = gate->searches < EAGER_SEARCHES ? 1 : REST_TICKS;
+        gate->searches = (uint8_t)fb_min(gate->searches + 1, WEARY_SEARCHES);
+        gate->rest = gate->searches < EAGER_SEARCHES ? 1 : gate->searches < WEARY_SEARCHES ? 2 : 3;
         challenge(gate, scene, path);
     }
-    gate->wary = (uint8_t)(mother_seen ? fb_max(gate->wary - 1, 0) : WARY_TICKS);
-    judge(gate, scene, path);
-    was_open = gate->open;
-    gate->open = gate->trust && mother_seen && path->evidence_q8 > (was_open ? STAY_Q8 : REOPEN_Q8);
-    gate->fresh = gate->open && !was_open;
     if (path->evidence_q8 >= SURE_Q8) {
         gate->searches = 0;
     }
-    if (path->count > 2 && (gate->open || !gate->trust)) {
+    fb_measure_shape(&scene->window, noise, path, &shape);
+    gate->wary = (uint8_t)(mother_seen ? fb_max(gate->wary - 1, 0) : WARY_TICKS);
+    judge(gate, path, shape.wide);
+    open = gate->trust && mother_seen && may_be_open(gate, path);
+    gate->fresh = open && !gate->open;
+    gate->open = (uint8_t)open;
+    if (path->count > 2 && (open || !gate->trust)) {
         int32_t mean_q19[FB_MOST_TAPS];
-        int moved = fb_mean_beat(&scene->window, &scene->work->noise, path, 1, mean_q19);
-        learn(gate, scene->window.leads, mean_q19,
-              moved         ? 256
-              : gate->trust ? TRUSTED_LEARNING_Q8
-                            : UNTRUSTED_LEARNING_Q8);
+        int32_t share_q8 = gate->trust ? TRUSTED_LEARNING_Q8 : UNTRUSTED_LEARNING_Q8;
+        gate->centre_q4 = (int16_t)(gate->centre_q4 + fb_round((shape.centre_q4 - gate->centre_q4) *
+                                                                   (gate->moved ? 256 : share_q8),
+                                                               8));
+        gate->moved = (uint8_t)fb_mean_beat(&scene->window, noise, path, 1, mean_q19);
+        learn(gate, scene->window.leads, mean_q19, gate->moved ? 256 : share_q8);
     }
 }

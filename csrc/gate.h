@@ -11,7 +11,10 @@
 typedef struct {
     int32_t template_q19[FB_MOST_TAPS];
     int16_t credit_q8; /* evidence above what noise gives, summed while not trusted */
+    int16_t rr_ms;     /* the mean interval when trust was last earned */
+    int16_t centre_q4; /* a running mean of fb_shape's */
     uint8_t held;      /* there is a template */
+    uint8_t moved;     /* it was replaced or shifted, so its centre must be measured anew */
     uint8_t trust;     /* ticks of it left */
     uint8_t open;
     uint8_t fresh;    /* it opened at this tick */

@@ -76,7 +76,8 @@ void fb_mother_tick(fb_mother *mother, fb_maternal *maternal, fb_cancel_lead *le
             (int16_t)(mother->likeness_q12 + fb_round(likeness_q12 - mother->likeness_q12, 2));
         /* An ectopic beat is unlike the others, but it is hers if they are. */
         if (fb_max(likeness_q12, mother->likeness_q12) > ALIKE_Q12) {
-            fb_rate_beat(&mother->rate, scene->out, ms - FB_HISTORY_MS,
+            fb_rate_beat(&mother->rate, scene->out,
+                         ms + mother->cancel.centre_ms + FB_CENTRE_ZERO_MS,
                          fb_round(100 * likeness_q12, 12), 1);
         }
     }

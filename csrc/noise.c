@@ -3,7 +3,9 @@
 #include "numeric.h"
 #include "vector.h"
 
-#define MEMORY_S 4
+#define SETTLED_FRAMES                                                                             \
+    (FB_WINDOW_FRAMES - 2 * FB_TICK_FRAMES) /* no maternal beat is removed from these any more */
+#define MEMORY_S 5
 #define SPAN 10                  /* rows that share a loudness: about a fetal QRS */
 #define MOST_Q7 4095             /* 32 noise units, so that a span's energy is within 2^30 */
 #define FLOOR_Q22 INT32_C(12583) /* 0.003, and 1/128 of the diagonal, keep the inverse tame */
@@ -24,11 +26,13 @@ int32_t fb_around(const int16_t *levels, int frame, int32_t near, int32_t own)
     return sum;
 }
 
-static void measure_lead(const fb_window *window, int c, fb_noise *noise)
+static void measure_lead(const fb_window *window, int c, int16_t *levels, fb_noise *noise)
 {
-    int16_t levels[FB_WINDOW_FRAMES];
     int32_t typical;
-    for (int frame = 0; frame < FB_WINDOW_FRAMES; frame++) {
+    if (!window->first) {
+        fb_copy(levels, levels + FB_TICK_FRAMES, SETTLED_FRAMES);
+    }
+    for (int frame = window->first ? 0 : SETTLED_FRAMES; frame < FB_WINDOW_FRAMES; frame++) {
         int16_t *x_q15 = window->x_q15 + frame * FB_FRAME * window->leads + c;
         for (int i = 0; (window->lost[frame] >> c & 1) && i < FB_FRAME; i++) {
             x_q15[i * window->leads] = 0;
@@ -102,7 +106,7 @@ void fb_measure_noise(fb_covariance *covariance, const fb_window *window, int16_
 {
     int leads = window->leads;
     for (int c = 0; c < leads; c++) {
-        measure_lead(window, c, noise);
+        measure_lead(window, c, covariance->levels[c], noise);
     }
     for (int row = window->first ? 0 : FB_WINDOW - FB_TICK; row < FB_WINDOW; row += FB_TICK) {
         level_out(window->x_q15 + row * leads, leads, noise, scratch);

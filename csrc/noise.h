@@ -8,10 +8,11 @@
 
 #define FB_MOST_TAPS (FB_LAGS * FB_MAX_LEADS)
 
-/* Kept from tick to tick: a mean over about 4 s, in noise units. */
+/* Kept from tick to tick. The products are a mean over about 5 s, in noise units. */
 typedef struct {
     int32_t lagged_q22[FB_LAGS][FB_MAX_LEADS][FB_MAX_LEADS];
     int32_t seconds;
+    int16_t levels[FB_MAX_LEADS][FB_WINDOW_FRAMES]; /* fb_level of each frame */
 } fb_covariance;
 
 /* Made anew at each tick. */

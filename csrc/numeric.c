@@ -32,8 +32,10 @@ int16_t fb_rank(int16_t *values, int n, int k)
 int16_t fb_level(const int16_t *x, int stride)
 {
     int32_t sum = 3;
-    for (int i = 0; i < FB_FRAME; i++) {
-        sum += fb_abs(x[i * stride]);
+    for (int i = 0; i < FB_FRAME; i += 5) {
+        const int16_t *at = x + i * stride;
+        sum += fb_abs(at[0]) + fb_abs(at[stride]) + fb_abs(at[2 * stride]) +
+               fb_abs(at[3 * stride]) + fb_abs(at[4 * stride]);
     }
     return fb_sat16(fb_floor(sum, 2));
 }

@@ -103,8 +103,12 @@ void fb_best_path(const fb_peaks *peaks, const fb_rhythm *rhythm, fb_ways *ways,
         } else {
             set(to, 0, 0, -1);
         }
-        for (int i = oldest; i < newest; i++) {
-            extend(all, i * SLOTS, peak[j].ms - peak[i].ms, rhythm, to);
+        /* Newest first: scores grow with time, so most older peaks are then out of the running. */
+        for (int i = newest - 1; i >= oldest; i--) {
+            const fb_way *from = all + i * SLOTS;
+            if (fb_max(from[0].score_q6, from[1].score_q6) > to[FB_WAYS].score_q6) {
+                extend(all, i * SLOTS, peak[j].ms - peak[i].ms, rhythm, to);
+            }
         }
         for (int slot = 0; slot < SLOTS && to[slot].score_q6 != NO_WAY; slot++) {
             to[slot].score_q6 = (int16_t)(to[slot].score_q6 + peak[j].gain_q6);

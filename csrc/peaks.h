@@ -4,7 +4,7 @@
 
 #include "window.h"
 
-#define FB_MOST_PEAKS 56
+#define FB_MOST_PEAKS 40
 #define FB_PEAK_SPACING 10 /* samples: of two closer peaks, the taller stands for both */
 
 typedef struct {

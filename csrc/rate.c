@@ -63,7 +63,7 @@ void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t qu
     } else if (rate->agreements < AGREEMENTS_TO_START) {
         rate->agreements++;
     }
-    if (agree(rate->shown_rr_ms, rr_ms)) {
+    if (agree(rate->shown_rr_ms, rr_ms) && 2 * rate->rr_ms > rate->shown_rr_ms) {
         show(rate, out, at_ms, rate->shown_rr_ms, rr_ms);
     } else if (rate->agreements == AGREEMENTS_TO_START) {
         show(rate, out, at_ms, rate->rr_ms, rr_ms);

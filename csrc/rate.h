@@ -1,8 +1,9 @@
 /* One heart's beat and rate events. Times are fb_output's.
  *
  * A rate starts once four RR intervals in a row agree, and is the mean of two. From then on every
- * interval that agrees with the last one shown renews it, so a missed or extra beat changes
- * nothing. It is withdrawn 3.5 intervals after its last renewal, or 2.6 s if that is sooner. */
+ * interval that agrees with the last one shown renews it, unless it starts at an extra or unsure
+ * beat; so a missed or extra beat changes nothing. It is withdrawn 3.5 intervals after its last
+ * renewal, or 2.6 s if that is sooner. */
 #ifndef FB_RATE_H
 #define FB_RATE_H
 

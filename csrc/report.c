@@ -4,12 +4,13 @@
 
 #define LAG_MS 600  /* a beat is final once the window runs this far past it... */
 #define LATE_MS 600 /* ...and may be taken up this much later still */
+#define RECENT_MS (FB_WINDOW_MS - FB_HISTORY_MS - LAG_MS - FB_TICK_MS - LATE_MS)
 #define NEIGHBOURS 2
-#define CLEAR_Q8 768
-#define RATE_QUALITY 20
+#define CLEAR_Q8 768        /* the margin that gives a quality of 100 */
+#define OWN_Q8 256          /* clear neighbours add at most this to a beat's own margin */
+#define RATE_QUALITY 20     /* a beat below it is reported, but gives no rate... */
+#define OLD_RATE_QUALITY 50 /* ...and more is asked of one from before the gate opened */
 #define REFRACTORY_MS 230
-#define TEMPLATE_DELAY_MS 10 /* the front end's ringing puts the filter's peak after the R peak */
-#define ZERO_MS (-FB_HISTORY_MS - TEMPLATE_DELAY_MS) /* a path's time 0, as an event's time */
 
 void fb_report_init(fb_report *report)
 {
@@ -43,6 +44,7 @@ static int32_t quality(const fb_beats *path, int beat)
     for (int i = beat - NEIGHBOURS; i <= beat + NEIGHBOURS; i++) {
         sum_q8 += fb_min(path->beat[fb_clamp(i, 0, path->count - 1)].height, CLEAR_Q8);
     }
+    sum_q8 = fb_min(sum_q8, (2 * NEIGHBOURS + 1) * (path->beat[beat].height + OWN_Q8));
     return 100 * sum_q8 / ((2 * NEIGHBOURS + 1) * CLEAR_Q8);
 }
 
@@ -50,8 +52,14 @@ static void beat(fb_report *report, const fb_output *out, int32_t at_ms, int32_t
 {
     if (quality >= 0 && at_ms > fb_max(report->rate.beat_ms + REFRACTORY_MS, report->signal_ms)) {
         set_signal(report, out, FB_SIGNAL_TRACKING, at_ms);
-        fb_rate_beat(&report->rate, out, at_ms, quality, quality >= RATE_QUALITY);
+        fb_rate_beat(&report->rate, out, at_ms, quality,
+                     quality >= (at_ms < RECENT_MS ? OLD_RATE_QUALITY : RATE_QUALITY));
     }
+}
+
+static int32_t event_ms(const fb_gate *gate, const fb_candidate *peak)
+{
+    return peak->ms + fb_round(gate->centre_q4, 4) + FB_CENTRE_ZERO_MS;
 }
 
 static void keep_backlog(fb_report *report, const fb_gate *gate, const fb_beats *path)
@@ -62,7 +70,7 @@ static void keep_backlog(fb_report *report, const fb_gate *gate, const fb_beats 
     }
     for (int i = 0; i < path->count && path->beat[i].ms < FB_TICK_MS + FB_FRAME_MS; i++) {
         if (report->backlog < FB_BACKLOG) {
-            report->backlog_ms[report->backlog] = (int16_t)(ZERO_MS + path->beat[i].ms);
+            report->backlog_ms[report->backlog] = (int16_t)event_ms(gate, &path->beat[i]);
             report->backlog_quality[report->backlog++] = (int8_t)quality(path, i);
         }
     }
@@ -83,19 +91,19 @@ void fb_report_tick(fb_report *report, const fb_gate *gate, const fb_beats *path
     const fb_output *out = scene->out;
     fb_rate *rate = &report->rate;
     int32_t final_ms = fb_min(FB_WINDOW_MS - FB_HISTORY_MS - (last ? 0 : LAG_MS), out->last_ms);
-    int32_t from_ms = FB_WINDOW_MS - FB_HISTORY_MS - LAG_MS - FB_TICK_MS - LATE_MS;
+    int32_t from_ms = RECENT_MS;
     if (gate->changed) {
         report->backlog = 0;
     }
     if (gate->fresh || !gate->open) {
         fb_rate_withdraw(rate, out, rate->beat_ms + rate->shown_rr_ms);
-        from_ms = ZERO_MS;
+        from_ms = FB_LONG_AGO_MS;
     }
     for (int i = 0; gate->open && i < report->backlog; i++) {
         beat(report, out, report->backlog_ms[i], report->backlog_quality[i]);
     }
     for (int i = 0; gate->open && i < path->count; i++) {
-        int32_t at_ms = ZERO_MS + path->beat[i].ms;
+        int32_t at_ms = event_ms(gate, &path->beat[i]);
         if (at_ms >= from_ms && at_ms < final_ms) {
             beat(report, out, at_ms, quality(path, i));
         }
@@ -103,7 +111,7 @@ void fb_report_tick(fb_report *report, const fb_gate *gate, const fb_beats *path
     keep_backlog(report, gate, path);
     fb_rate_settle(rate, out, final_ms);
     if (!gate->open || rate->beat_ms < final_ms - 2 * FB_LONGEST_RR_MS) {
-        int32_t since_ms = report->signal == FB_SIGNAL_STARTING   ? ZERO_MS
+        int32_t since_ms = report->signal == FB_SIGNAL_STARTING   ? -FB_HISTORY_MS - FB_FRAME_MS
                            : report->signal == FB_SIGNAL_TRACKING ? rate->beat_ms + REFRACTORY_MS
                                                                   : final_ms - FB_TICK_MS;
         set_signal(report, out, all_lost(&scene->window) ? FB_SIGNAL_NO_INPUT : FB_SIGNAL_NO_FETUS,

@@ -5,14 +5,17 @@
 #include "vector.h"
 
 #define AXES 2
+#define PROMISING_Q8 2048 /* evidence that is worth a second round... */
+#define AMPLE_Q8 5120     /* ...and that needs none */
 #define ROUNDS 12
 #define AXIS_BITS 12
 #define QUIET_Q7 1280 /* an instant under about 3 noise units counts for little */
 #define MOST_HALF_Q19 INT32_C(262136)
-#define CENTRE_REACH 3
 
-/* Sums over frames of the loudest whitened instant times itself, at about unit length. */
-static void loud_directions(const fb_window *window, const fb_noise *noise, int16_t *matrix)
+/* Takes each frame's loudest whitened instant at about unit length, and sums them, and their
+ * products with themselves. */
+static void loud_directions(const fb_window *window, const fb_noise *noise, int16_t *matrix,
+                            int32_t *sum)
 {
     int leads = window->leads;
     int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
@@ -21,6 +24,7 @@ static void loud_directions(const fb_window *window, const fb_noise *noise, int1
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int c = 0; c < leads; c++) {
         int32_t column_q10[FB_MAX_LEADS];
+        sum[c] = 0;
         for (int d = 0; d < leads; d++) {
             column_q10[d] = c == d ? 1024 : 0;
         }
@@ -56,6 +60,7 @@ static void loud_directions(const fb_window *window, const fb_noise *noise, int1
         length = fb_sqrt((uint32_t)(most_q7 + QUIET_Q7));
         for (int c = 0; c < leads; c++) {
             direction[c] = (int32_t)white_q5[c][loudest] * 256 / length;
+            sum[c] += direction[c];
             for (int d = 0; d <= c; d++) {
                 wide[c * leads + d] += direction[c] * direction[d];
                 wide[d * leads + c] = wide[c * leads + d];
@@ -95,16 +100,22 @@ static void take_axis(int16_t *matrix, int leads, int16_t *axis)
     }
 }
 
-/* A triangle 16 ms wide and some 4 noise units tall, along a whitened axis. */
-static void spike(const fb_noise *noise, int leads, const int16_t *axis, int32_t sign,
+/* A triangle 16 ms wide and some 4 noise units tall, along a whitened axis, the way that the loud
+ * instants mostly point. */
+static void spike(const fb_noise *noise, int leads, const int16_t *axis, const int32_t *loud,
                   int32_t *template_q19)
 {
+    int32_t along = 0;
+    for (int c = 0; c < leads; c++) {
+        along += loud[c] * axis[c];
+    }
     for (int c = 0; c < leads; c++) {
         int32_t top_q25 = fb_dot(noise->factor_q13 + FB_TRIANGLE(c), axis, (size_t)c + 1);
-        int32_t half_q19 = sign * fb_clamp(fb_floor(top_q25, 5) / noise->scale_q15[c],
-                                           -MOST_HALF_Q19, MOST_HALF_Q19);
+        int32_t half_q19 =
+            fb_clamp(fb_floor(top_q25, 5) / noise->scale_q15[c], -MOST_HALF_Q19, MOST_HALF_Q19);
         for (int lag = 0; lag < FB_LAGS; lag++) {
-            template_q19[lag * leads + c] = (2 - fb_abs(lag - FB_LAGS / 2)) * half_q19;
+            template_q19[lag * leads + c] =
+                (2 - fb_abs(lag - FB_LAGS / 2)) * (along < 0 ? -half_q19 : half_q19);
         }
     }
 }
@@ -114,20 +125,23 @@ void fb_search(const fb_scene *scene, int32_t *template_q19, fb_beats *path)
     const fb_window *window = &scene->window;
     const fb_noise *noise = &scene->work->noise;
     int16_t matrix[FB_MAX_LEADS * FB_MAX_LEADS];
+    int32_t loud[FB_MAX_LEADS];
     int32_t most_q8 = INT32_MIN;
-    loud_directions(window, noise, matrix);
+    loud_directions(window, noise, matrix, loud);
     for (int i = 0; i < AXES && i < window->leads; i++) {
         int16_t axis[FB_MAX_LEADS];
+        int32_t spike_q19[FB_MOST_TAPS];
         take_axis(matrix, window->leads, axis);
-        for (int32_t sign = 1; sign >= -1; sign -= 2) {
-            int32_t spike_q19[FB_MOST_TAPS];
-            spike(noise, window->leads, axis, sign, spike_q19);
-            fb_follow(scene, spike_q19, 1, path);
-            if (path->evidence_q8 > most_q8) {
-                most_q8 = path->evidence_q8;
-                (void)fb_mean_beat(window, noise, path, CENTRE_REACH, template_q19);
-            }
+        spike(noise, window->leads, axis, loud, spike_q19);
+        fb_follow(scene, spike_q19, 1, path);
+        if (path->evidence_q8 > most_q8) {
+            most_q8 = path->evidence_q8;
+            (void)fb_mean_beat(window, noise, path, FB_MOST_REACH, template_q19);
         }
     }
     fb_follow(scene, template_q19, 0, path);
+    if (path->evidence_q8 > PROMISING_Q8 && path->evidence_q8 < AMPLE_Q8) {
+        (void)fb_mean_beat(window, noise, path, 1, template_q19);
+        fb_follow(scene, template_q19, 0, path);
+    }
 }

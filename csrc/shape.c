@@ -7,10 +7,12 @@
  * mostly gives under 0.3, as a sine of 22 Hz does. */
 #define NARROW_Q12 1229
 
-/* Weights are at most 64, so 16 times a sum over FB_MOST_BEATS fits 30 bits. */
+/* From `reach` rows before the beats to as many after. Weights are at most 64, so 16 times a sum
+ * over FB_MOST_BEATS fits 30 bits. */
 static void mean_rows(const fb_window *window, const fb_noise *noise, const fb_beats *path,
-                      int from, int rows, int32_t *mean_q19)
+                      int reach, int32_t *mean_q19)
 {
+    int rows = 2 * reach + 1;
     int leads = window->leads;
     for (int c = 0; c < leads; c++) {
         int32_t total = 0;
@@ -21,7 +23,7 @@ static void mean_rows(const fb_window *window, const fb_noise *noise, const fb_b
             int row = (int)fb_round(path->beat[b].ms, 2);
             int32_t weight = fb_round(noise->calm_q7[row / FB_FRAME][c],
                                       fb_is_under_mother(&path->beat[b]) ? 3 : 1);
-            const int16_t *x_q15 = window->x_q15 + (row + from) * leads;
+            const int16_t *x_q15 = window->x_q15 + (row - reach) * leads;
             total += weight;
             for (int i = c; i < rows * leads; i += leads) {
                 mean_q19[i] += weight * x_q15[i];
@@ -36,32 +38,39 @@ static void mean_rows(const fb_window *window, const fb_noise *noise, const fb_b
 int fb_mean_beat(const fb_window *window, const fb_noise *noise, const fb_beats *path, int reach,
                  int32_t *template_q19)
 {
+    int leads = window->leads;
+    int32_t mean_q19[(FB_LAGS + 2 * FB_MOST_REACH) * FB_MAX_LEADS];
     int64_t most = -1;
     int best = 0;
-    for (int late = -reach; late <= reach; late++) {
-        int32_t white_q7[FB_MOST_TAPS];
+    mean_rows(window, noise, path, reach + FB_LAGS / 2, mean_q19);
+    for (int from = 0; from <= 2 * reach; from++) {
+        int32_t *white_q7 = template_q19;
         int64_t energy = 0;
-        mean_rows(window, noise, path, late - FB_LAGS / 2, FB_LAGS, template_q19);
-        fb_whiten(noise, window->leads, template_q19, white_q7);
-        for (int i = 0; i < FB_LAGS * window->leads; i++) {
+        fb_whiten(noise, leads, mean_q19 + from * leads, white_q7);
+        for (int i = 0; i < FB_LAGS * leads; i++) {
             energy += (int64_t)white_q7[i] * white_q7[i];
         }
-        energy += late == 0 ? fb_floor64(energy, 1) : 0; /* a move puts a step in the RR series */
+        energy += from == reach ? fb_floor64(energy, 1) : 0; /* a move is a step in the RR series */
         if (energy > most) {
             most = energy;
-            best = late;
+            best = from;
         }
     }
-    mean_rows(window, noise, path, best - FB_LAGS / 2, FB_LAGS, template_q19);
-    return best != 0;
+    /* volatile, or the compiler would call memcpy. */
+    for (int i = 0; i < FB_LAGS * leads; i++) {
+        ((volatile int32_t *)template_q19)[i] = mean_q19[best * leads + i];
+    }
+    return best != reach;
 }
 
-int fb_is_wide(const fb_window *window, const fb_noise *noise, const fb_beats *path)
+void fb_measure_shape(const fb_window *window, const fb_noise *noise, const fb_beats *path,
+                      fb_shape *shape)
 {
     int32_t mean_q19[WIDTH_ROWS * FB_MAX_LEADS];
     int64_t beat = 0;
     int64_t slope = 0;
-    mean_rows(window, noise, path, -WIDTH_ROWS / 2, WIDTH_ROWS, mean_q19);
+    int64_t moment = 0;
+    mean_rows(window, noise, path, WIDTH_ROWS / 2, mean_q19);
     for (int c = 0; c < window->leads; c++) {
         int32_t last_q7 = 0;
         for (int k = 0; k < WIDTH_ROWS; k++) {
@@ -69,8 +78,10 @@ int fb_is_wide(const fb_window *window, const fb_noise *noise, const fb_beats *p
             int32_t step_q7 = k == 0 ? 0 : fb_sat16(y_q7 - last_q7);
             beat += y_q7 * y_q7;
             slope += step_q7 * step_q7;
+            moment += (int64_t)(y_q7 * y_q7) * (k - WIDTH_ROWS / 2);
             last_q7 = y_q7;
         }
     }
-    return fb_ratio_q12(slope, beat) < NARROW_Q12;
+    shape->centre_q4 = fb_round(fb_ratio_q12(moment, beat), 6);
+    shape->wide = fb_ratio_q12(slope, beat) < NARROW_Q12;
 }

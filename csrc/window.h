@@ -22,6 +22,10 @@
 #define FB_TICK_MS (FB_TICK * FB_SAMPLE_MS)
 #define FB_HISTORY_MS (FB_HISTORY * FB_SAMPLE_MS)
 
+/* Turns the time of a QRS's centre of energy into an event's: the filters' ringing puts that
+ * centre 6 ms after the R peak. */
+#define FB_CENTRE_ZERO_MS (-FB_HISTORY_MS - 6)
+
 #define FB_MOST_BEATS 26 /* in the window at 250 bpm, or the mother's in the history */
 
 typedef struct {

@@ -19,7 +19,7 @@ FADE_Q3 = np.minimum(HALF_FIT + 1 - abs(np.arange(-HALF_FIT, HALF_FIT + 1)), 8)[
 MEMORY = 16
 PASSES = 3
 MOST_MISFITS = 3
-SHRINK_Q8 = 154
+SHRINK_Q8 = 128
 FIRST_USUAL_Q12 = 205
 LEAST_LIMIT_Q12 = 8
 
@@ -36,6 +36,7 @@ class Cancel:
         self._misfits = [0] * window.leads
         self._drift_q8: Value = 0
         self.done = 0
+        self.centre_ms: Value = 0
         self.likeness_q12: Value = 0
 
     def _matched_taps(self) -> Array:
@@ -44,8 +45,12 @@ class Cancel:
         share, _ = normalise(ar, ar.div(self._maternal.weight_q8 * 2**22, top_q19), 8)
         return np.asarray(ar.round(qrs_q19 * ar.div(share * 2**19, top_q19), 19))
 
-    def _align_q8(self, row: int) -> Value:
-        taps = self._matched_taps()
+    def _centre_ms(self, taps: Array) -> Value:
+        energy = (taps**2).sum(axis=1)
+        moment = dot(energy, np.arange(-HALF_QRS, HALF_QRS + 1))
+        return self._ar.round(ratio_q12(self._ar, moment, 4 * energy.sum().item()), 8)
+
+    def _align_q8(self, taps: Array, row: int) -> Value:
         starts = range(row - REACH - HALF_QRS, row + REACH - HALF_QRS + 1)
         wide = np.array([np.vdot(self._window.rows(start, len(taps)), taps) for start in starts])
         match = normalise(self._ar, wide, 14)[0].tolist()
@@ -60,7 +65,9 @@ class Cancel:
     def start(self, rows: list[int]) -> list[int]:
         for again in range(PASSES):
             if again:
-                rows = [clamp(nearest_row(self._align_q8(r), 256), 0, READY_ROW - 1) for r in rows]
+                taps = self._matched_taps()
+                aligned = [nearest_row(self._align_q8(taps, row), 256) for row in rows]
+                rows = [clamp(row, 0, READY_ROW - 1) for row in aligned]
             beats = np.sort([self._window.rows(row - BEFORE, BEAT) for row in rows], axis=0)
             beats = beats[1:-1] if len(rows) > 2 else beats
             self._template_q19[:] = self._ar.div(16 * beats.sum(axis=0), len(beats))
@@ -83,7 +90,7 @@ class Cancel:
         ar = self._ar
         before, beat, after = delayed_q15[:-2][FIT], delayed_q15[1:-1][FIT], delayed_q15[2:][FIT]
         for i, value in enumerate((beat, after - before, after + before - 2 * beat)):
-            shapes_q15 = ar.sat16(ar.round(value * FADE_Q3, 3))
+            shapes_q15 = ar.round(ar.sat16(value) * FADE_Q3, 3)
             pairs = zip(error_q15[FIT].T, shapes_q15.T, strict=True)
             amount_q12 = np.array([ratio_q12(ar, dot(e, s), dot(s, s)) for e, s in pairs])
             limit_q12 = 2 * self._usual_q12[i] + LEAST_LIMIT_Q12
@@ -112,7 +119,8 @@ class Cancel:
 
     def beat(self, row: int, following: int) -> Value:
         ar, window, maternal = self._ar, self._window, self._maternal
-        at_q8 = self._align_q8(row)
+        taps = self._matched_taps()
+        self.centre_ms, at_q8 = self._centre_ms(taps), self._align_q8(taps, row)
         at = nearest_row(at_q8, 256)
         start = at - BEFORE
         span = slice(max(self.done - start, 0), clamp(following - at, FIT.stop, BEAT))

@@ -16,8 +16,7 @@ GUESSED_HEIGHT_Q8 = 1024
 NO_MOTHER_MS = 2000
 TAILS_Q12 = 24576
 SPREAD_Q8 = 40
-RHYTHM_BONUS_Q6 = 45
-RHYTHM = Rhythm(236, 1300, stiffness=40, jump_q6=384, skip_q6=96, break_q6=512)
+RHYTHM = Rhythm(236, 1300, stiffness=36, jump_q6=384, skip_q6=128, break_q6=512)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,8 @@ def gain_q6(ar: Arithmetic, height_q8: Value, expected_q8: Value) -> Value:
     spread_q12 = TAILS_Q12 + ar.floor(a_q6**2, 8) * SPREAD_Q8
     odds_q8 = log2_q8(ar, TAILS_Q12 + z_q6**2) - log2_q8(ar, spread_q12 + (z_q6 - a_q6) ** 2)
     width_q8 = log2_q8(ar, spread_q12) - log2_q8(ar, TAILS_Q12)
-    return clamp(ar.round(155 * odds_q8 + 133 * width_q8, 8) + RHYTHM_BONUS_Q6, -1024, 1024)
+    prior_q6 = clamp(110 - ar.floor(5 * a_q6, 4), -64, 45)
+    return clamp(ar.round(155 * odds_q8 + 133 * width_q8, 8) + prior_q6, -1024, 1024)
 
 
 def follow(scene: Scene, template_q19: Array, guess: bool = False) -> Beats:

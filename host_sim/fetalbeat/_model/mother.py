@@ -5,7 +5,7 @@ from .arithmetic import Value
 from .cancel import READY_ROW, Cancel
 from .maternal import Maternal, maternal_beats
 from .rate import Rate
-from .window import HISTORY, HISTORY_MS, MARGIN, MOST_BEATS, TICK, TICK_MS, Window, nearest_row
+from .window import CENTRE_ZERO_MS, HISTORY, MARGIN, MOST_BEATS, TICK, TICK_MS, Window, nearest_row
 
 REFRACTORY_MS = 280
 ALIKE_Q12 = 2048
@@ -52,5 +52,6 @@ class Mother:
             self.times = [*self.times, ms][-MOST_BEATS:]
             self._likeness_q12 += ar.round(cancel.likeness_q12 - self._likeness_q12, 2)
             if max(cancel.likeness_q12, self._likeness_q12) > ALIKE_Q12:
-                self.rate.beat(ms - HISTORY_MS, ar.round(100 * cancel.likeness_q12, 12))
+                at_ms = ms + cancel.centre_ms + CENTRE_ZERO_MS
+                self.rate.beat(at_ms, ar.round(100 * cancel.likeness_q12, 12))
         self.rate.settle(min((READY_ROW - HISTORY) * SAMPLE_MS, self._window.sink.last_ms))

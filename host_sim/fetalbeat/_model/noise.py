@@ -8,7 +8,7 @@ from .numeric import clamp, levels, typical
 from .solve import factor
 from .window import LAGS, TICK, WINDOW, WINDOW_FRAMES, Window
 
-MEMORY_S = 4
+MEMORY_S = 5
 SPAN = 10
 MOST_Q7 = 4095
 FLOOR_Q22 = 12583

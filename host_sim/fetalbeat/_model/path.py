@@ -75,7 +75,7 @@ def best_path(ar: Arithmetic, peaks: list[Candidate], rhythm: Rhythm) -> list[Ca
         if ended and ended.score_q6 > rhythm.break_q6:
             start = Way(peak, peak.gain_q6 + ended.score_q6 - rhythm.break_q6, ended)
         to: list[Way] = []
-        for earlier, ways in reached[:newest]:
+        for earlier, ways in reversed(reached[:newest]):
             if peak.ms - earlier.peak.ms <= reach_ms:
                 _extend(ar, earlier, ways, peak, rhythm, to)
         for way in to:

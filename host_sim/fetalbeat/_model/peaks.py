@@ -6,7 +6,7 @@ from .arithmetic import Arithmetic, Array, Value
 from .numeric import rank
 from .window import Candidate
 
-MOST_PEAKS = 56
+MOST_PEAKS = 40
 PEAK_SPACING = 10
 
 

@@ -40,7 +40,7 @@ class Rate:
         rr_ms = rr_ms if sure else 0
         agrees = self._agree(self.rr_ms, rr_ms)
         self.agreements = min(self.agreements + 1, AGREEMENTS_TO_START) if agrees else 0
-        if self._agree(self.shown_rr_ms, rr_ms):
+        if self._agree(self.shown_rr_ms, rr_ms) and 2 * self.rr_ms > self.shown_rr_ms:
             self._show(at_ms, self.shown_rr_ms, rr_ms)
         elif self.agreements == AGREEMENTS_TO_START:
             self._show(at_ms, self.rr_ms, rr_ms)

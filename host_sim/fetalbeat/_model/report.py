@@ -6,6 +6,7 @@ from .gate import Gate
 from .numeric import clamp
 from .rate import LONG_AGO_MS, LONGEST_MS, Rate, aged
 from .window import (
+    CENTRE_ZERO_MS,
     FRAME_MS,
     HISTORY_MS,
     TICK_FRAMES,
@@ -19,12 +20,13 @@ from .window import (
 BACKLOG = 24
 LAG_MS = 600
 LATE_MS = 600
+RECENT_MS = WINDOW_MS - HISTORY_MS - LAG_MS - TICK_MS - LATE_MS
 NEIGHBOURS = 2
 CLEAR_Q8 = 768
+OWN_Q8 = 256
 RATE_QUALITY = 20
+OLD_RATE_QUALITY = 50
 REFRACTORY_MS = 230
-TEMPLATE_DELAY_MS = 10
-ZERO_MS = -HISTORY_MS - TEMPLATE_DELAY_MS
 
 
 class Report:
@@ -48,16 +50,18 @@ class Report:
     def _quality(self, path: Beats, beat: int) -> Value:
         near = range(beat - NEIGHBOURS, beat + NEIGHBOURS + 1)
         sum_q8 = sum(min(path.beat[clamp(i, 0, len(path.beat) - 1)].height, CLEAR_Q8) for i in near)
+        sum_q8 = min(sum_q8, len(near) * (path.beat[beat].height + OWN_Q8))
         return self._window.ar.div(100 * sum_q8, len(near) * CLEAR_Q8)
 
     def _beat(self, at_ms: Value, quality: Value) -> None:
         if quality >= 0 and at_ms > max(self._rate.beat_ms + REFRACTORY_MS, self._signal_ms):
             self._set_signal(Signal.TRACKING, at_ms)
-            self._rate.beat(at_ms, quality, quality >= RATE_QUALITY)
+            least = OLD_RATE_QUALITY if at_ms < RECENT_MS else RATE_QUALITY
+            self._rate.beat(at_ms, quality, quality >= least)
 
     def _fall_silent(self, final_ms: Value) -> None:
         since_ms = {
-            Signal.STARTING: ZERO_MS,
+            Signal.STARTING: -HISTORY_MS - FRAME_MS,
             Signal.TRACKING: self._rate.beat_ms + REFRACTORY_MS,
         }.get(self._signal, final_ms - TICK_MS)
         all_lost = self._window.lost[WINDOW_FRAMES - TICK_FRAMES : WINDOW_FRAMES].all()
@@ -66,17 +70,18 @@ class Report:
     def tick(self, gate: Gate, path: Beats, last: bool) -> None:
         rate = self._rate
         final_ms = min(WINDOW_MS - HISTORY_MS - (0 if last else LAG_MS), self._window.sink.last_ms)
-        from_ms = WINDOW_MS - HISTORY_MS - LAG_MS - TICK_MS - LATE_MS
-        beats = [(ZERO_MS + beat.ms, self._quality(path, i)) for i, beat in enumerate(path.beat)]
+        from_ms = RECENT_MS
+        zero_ms = self._window.ar.round(gate.centre_q4, 4) + CENTRE_ZERO_MS
+        beats = [(zero_ms + beat.ms, self._quality(path, i)) for i, beat in enumerate(path.beat)]
         backlog, self._backlog = [] if gate.changed else self._backlog, []
         if gate.fresh or not gate.open:
             rate.withdraw(rate.beat_ms + rate.shown_rr_ms)
-            from_ms = ZERO_MS
+            from_ms = LONG_AGO_MS
         if gate.open:
             for at_ms, quality in backlog + [b for b in beats if from_ms <= b[0] < final_ms]:
                 self._beat(at_ms, quality)
         elif gate.credit_q8:
-            leaving = [beat for beat in beats if beat[0] < ZERO_MS + TICK_MS + FRAME_MS]
+            leaving = [beat for beat in beats if beat[0] < zero_ms + TICK_MS + FRAME_MS]
             self._backlog = (backlog + leaving)[:BACKLOG]
         rate.settle(final_ms)
         if not gate.open or rate.beat_ms < final_ms - 2 * LONGEST_MS:

@@ -10,6 +10,7 @@ from .numeric import ratio_q12
 from .vector import dot
 from .window import LAGS, Beats, Window, nearest_row
 
+MOST_REACH = 3
 WIDTH_ROWS = 25
 NARROW_Q12 = 1229
 
@@ -37,8 +38,10 @@ def mean_beat(window: Window, noise: Noise, path: Beats, reach: int) -> tuple[Ar
     return templates_q19[best], best != reach
 
 
-def is_wide(window: Window, noise: Noise, path: Beats) -> bool:
+def measure_shape(window: Window, noise: Noise, path: Beats) -> tuple[Value, bool]:
+    """The centre in 1/16 ms, and whether the beats are too wide."""
+    ar = window.ar
     y_q7 = noise.in_noise_q7(_mean_rows(window, noise, path, WIDTH_ROWS // 2))
-    steps_q7 = window.ar.sat16(np.diff(y_q7, axis=0))
-    slope, beat = (steps_q7**2).sum().item(), (y_q7**2).sum().item()
-    return bool(ratio_q12(window.ar, slope, beat) < NARROW_Q12)
+    energy, slope = (y_q7**2).sum(axis=1), (ar.sat16(np.diff(y_q7, axis=0)) ** 2).sum().item()
+    beat, moment = energy.sum().item(), dot(energy, np.arange(WIDTH_ROWS) - WIDTH_ROWS // 2)
+    return ar.round(ratio_q12(ar, moment, beat), 6), ratio_q12(ar, slope, beat) < NARROW_Q12
