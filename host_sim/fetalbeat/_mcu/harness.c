@@ -27,7 +27,7 @@ static void keep_stage(void *user, unsigned stage, const int16_t *values, size_t
             kept[i] = values[i];
         }
     }
-    log->count += count;
+    log->count += (uint32_t)count;
 }
 
 /* The host passes words, so that it need not know how this compiler lays out the structs. */
