@@ -1,0 +1,39 @@
+/* Written by tools/make_selftest.py from the fixed-point model. Do not edit. */
+/* clang-format off */
+#define TEST_MS 12000
+
+static const char names[CHECKS][12] = {
+    "input",
+    "mains",
+    "front_end",
+    "maternal_df",
+    "residual",
+    "linear",
+    "weights",
+    "fetal_df",
+    "path",
+    "events",
+};
+
+static const test_case cases[2][FB_MAX_LEADS] = {
+    {
+        {{.fs_hz = 250u, .leads = 1u},
+         {0x68200029, 0x8b44d748, 0x5d338a9d, 0x03ec92a2, 0x8e7aa39a, 0x00000006, 0x4e0b5f91, 0x9a6111f1, 0xbff0d554, 0x0053e9cc}},
+        {{.fs_hz = 500u, .leads = 2u},
+         {0x84f5a545, 0xf72e3cad, 0xa0bbe377, 0x9295d476, 0x2476c588, 0x00000006, 0x27367647, 0x4da3fe77, 0x87baf8e0, 0xf56b9067}},
+        {{.fs_hz = 250u, .leads = 3u, .start_ms = 4294961296u},
+         {0x0c9f9c57, 0xa1c76af7, 0x2b1e95f2, 0x4ac9d0d9, 0x0d03384b, 0x00000006, 0x91b4bd1e, 0xfa6cd13e, 0xffd99ddb, 0x5c52dc0a}},
+        {{.fs_hz = 1000u, .leads = 4u},
+         {0x70390477, 0x67b9a020, 0x814812f6, 0x20759796, 0x057614e4, 0x00000006, 0xd245f1e0, 0xe02031a3, 0xd0765dd1, 0x851481b0}},
+    },
+    {
+        {{.fs_hz = 250u, .leads = 1u, .method = 1u, .linear = 1u, .nonlinear = 3u, .decision = 1u},
+         {0x68200029, 0x8b44d748, 0x5d338a9d, 0xc5a5fb58, 0x558d3e1f, 0xe3d319ae, 0x00000007, 0xc717f67a, 0x04e2c127, 0x7128aebe}},
+        {{.fs_hz = 500u, .leads = 2u, .method = 1u, .linear = 2u, .nonlinear = 2u, .decision = 2u},
+         {0x84f5a545, 0xf72e3cad, 0xa0bbe377, 0x0ce58ae7, 0x78b657bb, 0xd6534af6, 0x00000007, 0x9a2371b6, 0x181d70df, 0x4e75504b}},
+        {{.fs_hz = 250u, .leads = 3u, .method = 1u, .linear = 3u, .nonlinear = 4u, .decision = 4u},
+         {0x0c9f9c57, 0xa1c76af7, 0x2b1e95f2, 0xe12017dc, 0x719ec7ee, 0x7c731643, 0x00000007, 0xed913599, 0x631c1a20, 0x1fba1b7b}},
+        {{.fs_hz = 1000u, .leads = 4u, .method = 1u, .linear = 1u, .nonlinear = 1u, .decision = 3u},
+         {0x70390477, 0x67b9a020, 0x814812f6, 0x76ad221d, 0x644ca778, 0x30444e5d, 0x00000007, 0x804f01ee, 0xdd70ed2c, 0xb00e5504}},
+    },
+};
