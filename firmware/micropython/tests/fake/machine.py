@@ -1,0 +1,47 @@
+"""MicroPython's `machine` with an ADS1299 attached, whose frames come from the file FRAMES."""
+
+import os
+
+frames = open(os.getenv("FRAMES"), "rb")  # noqa: PTH123, SIM115
+registers = bytearray(24)
+registers[0] = int(os.getenv("CHIP_ID"))
+chip = {"continuous": True, "started": False, "frame": b"", "handler": None}
+
+
+class Pin:
+    IN, OUT, IRQ_FALLING = range(3)
+
+    def __init__(self, name, mode, value=None):
+        pass
+
+    def value(self, level):
+        pass
+
+    def irq(self, handler, trigger=None, hard=False):
+        chip["handler"] = handler
+
+
+class SPI:
+    def __init__(self, bus, baudrate, polarity, phase):
+        assert (polarity, phase) == (0, 1)
+
+    def write_readinto(self, data, reply):
+        opcode = data[0]
+        if opcode in (0x06, 0x10, 0x11):  # RESET, RDATAC, SDATAC
+            chip["continuous"] = opcode != 0x11
+        elif opcode == 0x08:
+            chip["started"] = True
+        elif not chip["continuous"] and opcode & 0xE0 == 0x20:
+            reply[2] = registers[opcode & 0x1F]
+        elif not chip["continuous"] and opcode & 0xE0 == 0x40:
+            registers[opcode & 0x1F] = data[2]
+
+    def readinto(self, buffer):
+        buffer[:] = chip["frame"]
+
+
+def idle():
+    if chip["started"] and chip["continuous"] and registers[1] == 0x96:
+        chip["frame"] = frames.read(27)
+        if chip["frame"]:
+            chip["handler"](None)
