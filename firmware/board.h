@@ -18,7 +18,7 @@ enum {
     BOARD_CLOCK_FALLBACK = 2  /* the intended clock did not start */
 };
 
-/* Starts the clocks, a watchdog of 1 s or more, the tick, the UART and SPI (mode 1, at most
+/* Starts the clocks, a watchdog of about 2 s, the tick, the UART and SPI (mode 1, at most
  * 4 MHz), with the chip deselected and DRDY masked. Returns BOARD_* flags. */
 unsigned board_init(void);
 

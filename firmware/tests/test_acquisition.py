@@ -156,8 +156,8 @@ def test_spikes_at_a_fetal_rate_are_blanked_and_a_new_offset_is_not(board):
 def test_the_ring_outlasts_the_longest_push_that_the_board_allows_for(board):
     run = Run(board.connect())
     run.until(running)
-    board.stall(0.150 + 0.025)  # PUSH_MS, and a burst of frames
-    status = run.until(lambda status: status.backlog >= 175, within_s=2)
+    board.stall(0.160 + 0.025)  # PUSH_MS, and a burst of frames
+    status = run.until(lambda status: status.backlog >= 185, within_s=2)
     assert status.overruns == 0
 
 

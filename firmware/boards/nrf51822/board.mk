@@ -6,8 +6,8 @@ RAM_ORIGIN = 0x20000000
 RAM_KIB = 32
 
 FS_HZ = 250
-# 8 M instructions at 1.67 cycles each, in the 93 % of the time that interrupts leave.
-PUSH_MS = 900
+# 8.3 M instructions at 1.67 cycles each, in the 93 % of the time that interrupts leave.
+PUSH_MS = 940
 
 FLASH_COMMAND = openocd -f interface/cmsis-dap.cfg -f target/nrf51.cfg \
 	-c "program $(IMAGE).hex verify reset exit"

@@ -6,8 +6,8 @@ RAM_ORIGIN = 0x20000000
 RAM_KIB = 128
 
 FS_HZ = 1000
-# 3 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
-PUSH_MS = 150
+# 3.2 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
+PUSH_MS = 160
 
 # The ROM's USB loader: hold BOOT0 high through a reset.
 FLASH_COMMAND = dfu-util -d 0483:df11 -a 0 -s $(FLASH_ORIGIN):leave -D $(IMAGE).bin
