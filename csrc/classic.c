@@ -42,7 +42,7 @@ typedef struct {
     fb_linear linear;
     fb_nonlinear nonlinear;
     fb_decision decision;
-    fb_gate gate;
+    fb_classic_gate gate;
     int32_t level_q5; /* the detection function's running mean, as an amplitude in steps */
     int16_t history_q15[HISTORY];
     uint8_t lost; /* a bit for each frame of the history, the newest lowest */
@@ -97,7 +97,7 @@ void fb_classic_init(void *state, const fb_config *config)
                                 config->nonlinear ? config->nonlinear : FB_NO4);
         (void)fb_decision_init(&lead->decision, FB_FS,
                                config->decision ? config->decision : FB_DS1A);
-        fb_gate_init(&lead->gate, config->decision >= FB_DS1B);
+        fb_classic_gate_init(&lead->gate, config->decision >= FB_DS1B);
     }
 }
 
@@ -121,7 +121,7 @@ static void advance(classic *c, const int16_t *frame_q15, unsigned lost, const f
             x[HISTORY - FB_FRAME + i] = frame_q15 != NULL ? frame_q15[i * c->leads + k] : 0;
         }
         lead->lost = (uint8_t)((unsigned)lead->lost << 1 | (lost >> k & 1u));
-        fb_gate_age(&lead->gate, fb_min(FETAL_SETTLED_MS, out->last_ms));
+        fb_classic_gate_age(&lead->gate, fb_min(FETAL_SETTLED_MS, out->last_ms));
     }
 }
 
@@ -244,8 +244,8 @@ static void find_fetus(const classic *c, classic_lead *lead, scratch *s, const f
         int32_t quality =
             400 * fb_nonlinear_amplitude(nonlinear, peak->height) / (lead->level_q5 + 8) - 50;
         if (at_ms <= out->last_ms) {
-            fb_gate_beat(&lead->gate, at_ms, fb_clamp(quality, 0, 100),
-                         maternal_phase_ms(c, at_ms));
+            fb_classic_gate_beat(&lead->gate, at_ms, fb_clamp(quality, 0, 100),
+                                 maternal_phase_ms(c, at_ms));
         }
     }
 }
@@ -292,7 +292,7 @@ static void report(classic *c, const fb_output *out)
     if (all_lost) {
         announce(c, out, FB_SIGNAL_NO_INPUT, -HISTORY_MS);
     } else if (c->chosen != NO_LEAD) {
-        const fb_gate *gate = &c->lead[c->chosen].gate;
+        const fb_classic_gate *gate = &c->lead[c->chosen].gate;
         for (unsigned i = 0; i < gate->held; i++) {
             if (gate->held_ms[i] >= c->fetal.beat_ms + FB_FETAL_REFRACTORY_MS) {
                 announce(c, out, FB_SIGNAL_TRACKING, gate->held_ms[i]);

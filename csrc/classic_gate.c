@@ -9,13 +9,13 @@
 #define SAME_PHASE_MS 12
 #define MOST_IN_A_ROW 5
 
-void fb_gate_init(fb_gate *gate, int by_rhythm)
+void fb_classic_gate_init(fb_classic_gate *gate, int by_rhythm)
 {
     gate->strictness = by_rhythm ? 16 : 8;
     gate->beat_ms = FB_LONG_AGO_MS;
 }
 
-void fb_gate_age(fb_gate *gate, int32_t settled_ms)
+void fb_classic_gate_age(fb_classic_gate *gate, int32_t settled_ms)
 {
     gate->beat_ms = fb_aged(gate->beat_ms);
     for (unsigned i = 0; i < gate->held; i++) {
@@ -27,7 +27,7 @@ void fb_gate_age(fb_gate *gate, int32_t settled_ms)
     }
 }
 
-static void hold(fb_gate *gate, int32_t at_ms, int32_t quality)
+static void hold(fb_classic_gate *gate, int32_t at_ms, int32_t quality)
 {
     if (gate->held == FB_GATE_HELD) {
         gate->held--;
@@ -46,7 +46,7 @@ static uint8_t counted(uint8_t in_a_row)
 }
 
 /* What is left of her P, QRS and T waves recurs at one phase of her cycle, a few beats apart. */
-static int is_echo(fb_gate *gate, int32_t phase_ms)
+static int is_echo(fb_classic_gate *gate, int32_t phase_ms)
 {
     int echo = fb_abs(phase_ms) <= FB_ON_HER_QRS_MS;
     for (unsigned i = FB_GATE_PHASES; i-- > 0;) {
@@ -56,7 +56,7 @@ static int is_echo(fb_gate *gate, int32_t phase_ms)
     return echo;
 }
 
-void fb_gate_beat(fb_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_ms)
+void fb_classic_gate_beat(fb_classic_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_ms)
 {
     int32_t rr_ms = at_ms - gate->beat_ms, steady_q12 = 0;
     int echo = is_echo(gate, phase_ms);

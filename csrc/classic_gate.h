@@ -20,16 +20,16 @@ typedef struct {
     int32_t held_ms[FB_GATE_HELD];
     uint8_t held_quality[FB_GATE_HELD];
     uint8_t held, misses, echoes, was_echo, strictness;
-} fb_gate;
+} fb_classic_gate;
 
 /* On zeroed memory. A decision stage that picks beats `by_rhythm` makes even noise look steadier,
  * so its intervals get a sixteenth in place of the eighth. */
-void fb_gate_init(fb_gate *gate, int by_rhythm);
+void fb_classic_gate_init(fb_classic_gate *gate, int by_rhythm);
 
 /* Call first in every frame. No more beats are expected before settled_ms. */
-void fb_gate_age(fb_gate *gate, int32_t settled_ms);
+void fb_classic_gate_age(fb_classic_gate *gate, int32_t settled_ms);
 
 /* phase_ms is the time since the mother's beat, from -FB_ON_HER_QRS_MS. */
-void fb_gate_beat(fb_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_ms);
+void fb_classic_gate_beat(fb_classic_gate *gate, int32_t at_ms, int32_t quality, int32_t phase_ms);
 
 #endif

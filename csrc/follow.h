@@ -5,12 +5,15 @@
 #include "filter.h"
 #include "path.h"
 
-/* One tick's workspace. A detection function is done with once its peaks are listed. */
+/* A detection function is done with once its peaks are listed. */
+typedef union {
+    int16_t df[FB_WINDOW];
+    fb_ways ways;
+} fb_scratch;
+
+/* One tick's workspace. */
 typedef struct {
-    union {
-        int16_t df[FB_WINDOW];
-        fb_ways ways;
-    } scratch;
+    fb_scratch scratch;
     fb_peaks peaks;
     fb_noise noise;
 } fb_work;

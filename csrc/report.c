@@ -92,6 +92,7 @@ void fb_report_tick(fb_report *report, const fb_gate *gate, const fb_beats *path
     fb_rate *rate = &report->rate;
     int32_t final_ms = fb_min(FB_WINDOW_MS - FB_HISTORY_MS - (last ? 0 : LAG_MS), out->last_ms);
     int32_t from_ms = RECENT_MS;
+    int no_input = all_lost(&scene->window);
     if (gate->changed) {
         report->backlog = 0;
     }
@@ -110,11 +111,10 @@ void fb_report_tick(fb_report *report, const fb_gate *gate, const fb_beats *path
     }
     keep_backlog(report, gate, path);
     fb_rate_settle(rate, out, final_ms);
-    if (!gate->open || rate->beat_ms < final_ms - 2 * FB_LONGEST_RR_MS) {
+    if (no_input || !gate->open || rate->beat_ms < final_ms - 2 * FB_LONGEST_RR_MS) {
         int32_t since_ms = report->signal == FB_SIGNAL_STARTING   ? -FB_HISTORY_MS - FB_FRAME_MS
                            : report->signal == FB_SIGNAL_TRACKING ? rate->beat_ms + REFRACTORY_MS
                                                                   : final_ms - FB_TICK_MS;
-        set_signal(report, out, all_lost(&scene->window) ? FB_SIGNAL_NO_INPUT : FB_SIGNAL_NO_FETUS,
-                   since_ms);
+        set_signal(report, out, no_input ? FB_SIGNAL_NO_INPUT : FB_SIGNAL_NO_FETUS, since_ms);
     }
 }

@@ -59,13 +59,12 @@ class Report:
             least = OLD_RATE_QUALITY if at_ms < RECENT_MS else RATE_QUALITY
             self._rate.beat(at_ms, quality, quality >= least)
 
-    def _fall_silent(self, final_ms: Value) -> None:
+    def _fall_silent(self, signal: Signal, final_ms: Value) -> None:
         since_ms = {
             Signal.STARTING: -HISTORY_MS - FRAME_MS,
             Signal.TRACKING: self._rate.beat_ms + REFRACTORY_MS,
         }.get(self._signal, final_ms - TICK_MS)
-        all_lost = self._window.lost[WINDOW_FRAMES - TICK_FRAMES : WINDOW_FRAMES].all()
-        self._set_signal(Signal.NO_INPUT if all_lost else Signal.NO_FETUS, since_ms)
+        self._set_signal(signal, since_ms)
 
     def tick(self, gate: Gate, path: Beats, last: bool) -> None:
         rate = self._rate
@@ -84,5 +83,7 @@ class Report:
             leaving = [beat for beat in beats if beat[0] < zero_ms + TICK_MS + FRAME_MS]
             self._backlog = (backlog + leaving)[:BACKLOG]
         rate.settle(final_ms)
-        if not gate.open or rate.beat_ms < final_ms - 2 * LONGEST_MS:
-            self._fall_silent(final_ms)
+        if self._window.lost[WINDOW_FRAMES - TICK_FRAMES : WINDOW_FRAMES].all():
+            self._fall_silent(Signal.NO_INPUT, final_ms)
+        elif not gate.open or rate.beat_ms < final_ms - 2 * LONGEST_MS:
+            self._fall_silent(Signal.NO_FETUS, final_ms)
