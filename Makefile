@@ -30,8 +30,12 @@ lint: .venv-test/ready
 firmware flash qemu:
 	@$(MAKE) --no-print-directory -C firmware $@
 
+micropython: .venv-test/ready
+	@$(MAKE) --no-print-directory -C firmware/micropython PYTHON="$(CURDIR)/.venv-test/bin/python"
+
 clean:
-	rm -rf .venv-demo .venv-test build firmware/build host_sim/fetalbeat/*.so
+	rm -rf .venv-demo .venv-test build firmware/build firmware/micropython/build \
+		host_sim/fetalbeat/*.so
 
 .venv-demo/ready: EXTRAS =
 .venv-test/ready: EXTRAS = [test,lint,micropython]
