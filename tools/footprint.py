@@ -143,7 +143,7 @@ def growths(page: str, name: str, table: Table) -> Iterator[str]:
             continue
         for column, old, new in zip(COLUMNS[name][1], before[key], values, strict=True):
             if new > GROWTH * old:
-                yield f"{'; '.join(key)}: {column} grew from {old:,} to {new:,} ({name} table)"
+                yield f"{'; '.join(key)}: {column} grew from {old:,} to {new:,}"
 
 
 def main() -> None:
@@ -156,7 +156,7 @@ def main() -> None:
         for name, table in tables.items():
             page = written(page, name, table)
         PAGE.write_text(page, encoding="utf-8")
-    elif grown := [line for name, table in tables.items() for line in growths(page, name, table)]:
+    elif grown := list(growths(page, "costs", tables["costs"])):  # GCC's version is not pinned
         raise SystemExit("\n".join([*grown, "if that is meant, run python tools/footprint.py"]))
     else:
         print(f"no figure is more than {GROWTH - 1:.0%} above {PAGE.name}")
