@@ -71,7 +71,7 @@ static void tick(adaptive *a, int last, const fb_output *out)
     scene.window.leads = a->leads;
     scene.window.first = !a->started;
     scene.work = &a->work;
-    scene.mother = &a->mother.times;
+    scene.mother = &a->mother.hers;
     scene.out = out;
     a->started = 1;
     fb_mother_tick(&a->mother, maternal_leads(a), cancel_leads(a), &scene);

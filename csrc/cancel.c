@@ -19,6 +19,15 @@ static int32_t *qrs_of(fb_cancel_lead *lead)
     return lead->template_q19 + FB_EDGE + FB_BEFORE;
 }
 
+int32_t fb_cancel_height_q19(const fb_cancel_lead *lead)
+{
+    int32_t top_q19 = 0;
+    for (int k = FB_BEFORE - HALF_QRS; k <= FB_BEFORE + HALF_QRS; k++) {
+        top_q19 = fb_max(top_q19, fb_abs(lead->template_q19[FB_EDGE + k]));
+    }
+    return top_q19;
+}
+
 /* Each lead's QRS over its height squared, so that it counts by its weight whatever its size. */
 static void matched_taps(fb_cancel_lead *lead, const fb_maternal *maternal, int leads,
                          int16_t *taps)
@@ -28,11 +37,8 @@ static void matched_taps(fb_cancel_lead *lead, const fb_maternal *maternal, int 
     int16_t share[FB_MAX_LEADS];
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int c = 0; c < leads; c++) {
-        top_q19[c] = 0;
-        for (int k = -HALF_QRS; k <= HALF_QRS; k++) {
-            top_q19[c] = fb_max(top_q19[c], fb_abs(qrs_of(&lead[c])[k]));
-        }
-        top_q19[c] += 256; /* 2 uV: a lead without her counts for nothing */
+        top_q19[c] =
+            fb_cancel_height_q19(&lead[c]) + 256; /* 2 uV: a lead without her counts for nothing */
         wide[c] = maternal[c].weight_q8 * (INT32_C(1) << 22) / top_q19[c];
     }
     (void)fb_normalise(wide, leads, 8, share);
@@ -44,18 +50,22 @@ static void matched_taps(fb_cancel_lead *lead, const fb_maternal *maternal, int 
     }
 }
 
-/* The centre of the taps' energy, in ms from their middle row. */
-static int32_t centre_ms(const int16_t *taps, int leads)
+/* The taps' centre and sharpness stand for those of her QRS. */
+static void describe(fb_cancel *cancel, const int16_t *taps, int leads)
 {
     int32_t energy = 0;
     int32_t moment = 0;
+    int32_t slope = 0;
     for (int k = 0; k < QRS; k++) {
         for (int i = k * leads; i < (k + 1) * leads; i++) {
+            int32_t step = k == 0 ? 0 : taps[i] - taps[i - leads];
             energy += (int32_t)taps[i] * taps[i];
             moment += (int32_t)taps[i] * taps[i] * (k - HALF_QRS);
+            slope += step * step;
         }
     }
-    return fb_round(fb_ratio_q12(moment, 4 * energy), 8);
+    cancel->centre_ms = (int16_t)fb_round(fb_ratio_q12(moment, 4 * energy), 8);
+    cancel->sharp_q12 = (int16_t)fb_ratio_q12(slope, energy);
 }
 
 /* The top of the history's correlation with the taps, in 1/256 of a row. */
@@ -256,7 +266,7 @@ static int32_t locate_q8(fb_cancel *cancel, fb_cancel_lead *lead, const fb_mater
 {
     int16_t taps[QRS * FB_MAX_LEADS];
     matched_taps(lead, maternal, window->leads, taps);
-    cancel->centre_ms = (int16_t)centre_ms(taps, window->leads);
+    describe(cancel, taps, window->leads);
     return align_q8(taps, window, row);
 }
 

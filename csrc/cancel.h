@@ -29,8 +29,12 @@ typedef struct {
     int16_t done;         /* rows before this one have had their beat removed */
     int16_t drift_q8;     /* of the template from the detection function's peaks, in rows */
     int16_t centre_ms;    /* of the template's QRS energy, from a beat's time */
+    int16_t sharp_q12;    /* the energy of its slope, over its own */
     int16_t likeness_q12; /* the share of the last beat's QRS energy that the template explained */
 } fb_cancel;
+
+/* The largest value in the template's QRS, whatever its sign. */
+int32_t fb_cancel_height_q19(const fb_cancel_lead *lead);
 
 /* Starts the templates from the first `count` beats at `rows`, which it aligns. */
 void fb_cancel_start(fb_cancel_lead *lead, const fb_maternal *maternal, const fb_window *window,

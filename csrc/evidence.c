@@ -4,17 +4,27 @@
 
 #define RIVAL 6 /* the 6th tallest, so that a few artefacts or ectopic beats do not count */
 #define SIDE_LOBE_MS 60
-#define BEAT_Q8 205
+#define BEAT_Q8 205 /* for a beat in its place, up to the usual number of them */
+#define USUAL_BEATS 14
 #define CLEAR_Q8 512    /* past this margin over the rival... */
 #define TALLEST_Q8 2560 /* ...and up to this one, height counts a quarter */
-#define USUAL_RR_MS 430
-#define USUAL_BEATS 14
+#define SLOW_CLEAR_Q8 1280
 #define UNDER_Q8 384
 #define IN_STEP_MS 20
-#define IN_STEP_Q8 205
-#define JITTER_Q8 10 /* a millisecond */
+#define IN_STEP_Q8 205 /* the share lost by the largest group of beats at one maternal phase */
+#define JITTER_Q8 10   /* a millisecond, at the usual interval */
+#define USUAL_RR_MS 430
 #define MOST_JITTER_MS 40
 #define SKIP_Q8 512
+
+/* Any noise has a few tall peaks in some rhythm, so a slow path is judged by its margins alone. */
+static int32_t worth(int32_t margin_q8, int slow)
+{
+    if (slow) {
+        return fb_floor(7 * fb_min(margin_q8, SLOW_CLEAR_Q8), 3);
+    }
+    return BEAT_Q8 + fb_min(margin_q8, CLEAR_Q8 + fb_floor(margin_q8 - CLEAR_Q8, 2));
+}
 
 static int32_t rival_q8(const fb_peaks *peaks, const fb_beats *path)
 {
@@ -55,6 +65,7 @@ void fb_weigh_evidence(const fb_peaks *peaks, fb_beats *path)
     int32_t sum_q8 = 0;
     int32_t in_step_q8 = 0;
     int32_t rival;
+    int slow = path->count < FB_SLOW_BEATS;
     int under = 0;
     path->evidence_q8 = 0;
     if (path->count < 3) {
@@ -64,8 +75,7 @@ void fb_weigh_evidence(const fb_peaks *peaks, fb_beats *path)
     for (int i = 0; i < path->count; i++) {
         int32_t margin_q8 = fb_clamp(path->beat[i].height - rival, -256, TALLEST_Q8);
         path->beat[i].height = (int16_t)margin_q8;
-        margin_q8 = fb_min(margin_q8, CLEAR_Q8 + fb_floor(margin_q8 - CLEAR_Q8, 2));
-        worth_q8[i] = (int16_t)(fb_is_under_mother(&path->beat[i]) ? 0 : BEAT_Q8 + margin_q8);
+        worth_q8[i] = (int16_t)(fb_is_under_mother(&path->beat[i]) ? 0 : worth(margin_q8, slow));
         under += fb_is_under_mother(&path->beat[i]);
         sum_q8 += worth_q8[i];
     }
@@ -80,6 +90,7 @@ void fb_weigh_evidence(const fb_peaks *peaks, fb_beats *path)
         }
         in_step_q8 = fb_max(in_step_q8, alike_q8);
     }
-    sum_q8 -= fb_floor(IN_STEP_Q8 * in_step_q8, 8) + unevenness_q8(path);
+    sum_q8 -=
+        fb_floor(IN_STEP_Q8 * in_step_q8, 8) + fb_floor(unevenness_q8(path) * (slow ? 3 : 2), 1);
     path->evidence_q8 = fb_sat16(sum_q8 - BEAT_Q8 * fb_max(path->count - USUAL_BEATS, 0));
 }

@@ -34,7 +34,7 @@ static int32_t gain_q6(int32_t height_q8, int32_t expected_q8)
     return fb_clamp(fb_round(155 * odds_q8 + 133 * width_q8, 8) + prior_q6, -1024, 1024);
 }
 
-static void weigh(fb_peaks *peaks, const int16_t *expected_q8, const fb_times *mother, int guess)
+static void weigh(fb_peaks *peaks, const int16_t *expected_q8, const fb_hers *mother, int guess)
 {
     int nearest = 0;
     for (int i = 0; i < peaks->count; i++) {

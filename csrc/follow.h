@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     fb_window window;
     fb_work *work;
-    const fb_times *mother;
+    const fb_hers *mother;
     const fb_output *out;
 } fb_scene;
 

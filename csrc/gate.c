@@ -17,7 +17,9 @@
 
 #define TRUST_TICKS 30
 #define WARY_TICKS 3
-#define SLOW_BEATS 10
+#define FETAL_BEATS 11 /* in the history: from about 100 bpm */
+/* Fetal beats are 0.36 to 0.9 sharp; a shaken electrode's mostly under 0.3, like a 22 Hz sine. */
+#define NARROW_Q12 1229
 #define EAGER_SEARCHES 4 /* one a second; then one in two seconds... */
 #define WEARY_SEARCHES 8 /* ...and from this many on, one in three */
 #define SAME_BEAT_MS 40
@@ -75,15 +77,25 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
     }
 }
 
-/* Gives, renews or wears down trust. Slow and wide beats earn none: they are an adult's, or come
- * from an electrode that is being shaken. */
-static void judge(fb_gate *gate, const fb_beats *path, int wide)
+/* Slow beats are not taken for a fetus's if they are wide, like an adult's or a shaken electrode's,
+ * and do not open the gate if they dwarf the mother's. And the two hearts have been swapped if
+ * "hers" beats at a fetal rate, and is both the faster and the sharper. */
+static int is_suspect(const fb_gate *gate, const fb_beats *path, const fb_shape *shape,
+                      const fb_hers *mother)
 {
-    int32_t credit_q8 = 0;
-    int32_t evidence_q8 = path->evidence_q8;
-    if (gate->wary || (wide && path->count < SLOW_BEATS)) {
-        evidence_q8 = fb_min(evidence_q8, 0);
+    if (path->count < FB_SLOW_BEATS &&
+        (shape->sharp_q12 < NARROW_Q12 || (shape->large && !gate->open))) {
+        return 1;
     }
+    return mother->count >= FETAL_BEATS && mother->count > path->count &&
+           mother->sharp_q12 > shape->sharp_q12;
+}
+
+/* Gives, renews or wears down trust. */
+static void judge(fb_gate *gate, const fb_beats *path, int suspect)
+{
+    int32_t evidence_q8 = gate->wary || suspect ? fb_min(path->evidence_q8, 0) : path->evidence_q8;
+    int32_t credit_q8 = 0;
     if (!gate->trust) {
         credit_q8 = fb_max(gate->credit_q8 + evidence_q8 - NOISE_Q8, 0);
     }
@@ -127,9 +139,9 @@ void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_be
     if (path->evidence_q8 >= SURE_Q8) {
         gate->searches = 0;
     }
-    fb_measure_shape(&scene->window, noise, path, &shape);
+    fb_measure_shape(&scene->window, noise, scene->mother, path, &shape);
     gate->wary = (uint8_t)(mother_seen ? fb_max(gate->wary - 1, 0) : WARY_TICKS);
-    judge(gate, path, shape.wide);
+    judge(gate, path, is_suspect(gate, path, &shape, scene->mother));
     open = gate->trust && mother_seen && may_be_open(gate, path);
     gate->fresh = open && !gate->open;
     gate->open = (uint8_t)open;

@@ -9,19 +9,19 @@
 
 int fb_mother_seen(const fb_mother *mother)
 {
-    return mother->times.count >= LEAST_BEATS && mother->likeness_q12 > ALIKE_Q12;
+    return mother->hers.count >= LEAST_BEATS && mother->likeness_q12 > ALIKE_Q12;
 }
 
 void fb_mother_slide(fb_mother *mother)
 {
-    fb_times *times = &mother->times;
+    fb_hers *hers = &mother->hers;
     int kept = 0;
-    for (int i = 0; i < times->count; i++) {
-        if (times->ms[i] > FB_TICK_MS / 2) {
-            times->ms[kept++] = (int16_t)(times->ms[i] - FB_TICK_MS);
+    for (int i = 0; i < hers->count; i++) {
+        if (hers->ms[i] > FB_TICK_MS / 2) {
+            hers->ms[kept++] = (int16_t)(hers->ms[i] - FB_TICK_MS);
         }
     }
-    times->count = (int16_t)kept;
+    hers->count = (int16_t)kept;
     mother->cancel.done = (int16_t)fb_max(mother->cancel.done - FB_TICK, -FB_MARGIN);
 }
 
@@ -29,14 +29,14 @@ void fb_mother_slide(fb_mother *mother)
 static int find(const fb_mother *mother, fb_maternal *maternal, const fb_scene *scene,
                 int16_t *rows)
 {
-    const fb_times *times = &mother->times;
+    const fb_hers *hers = &mother->hers;
     fb_work *work = scene->work;
     fb_beats path;
     /* A beat that the last two ticks passed over is too late to report. */
     int32_t after_ms = scene->window.first ? -1 : (FB_READY_ROW - 2 * FB_TICK) * FB_SAMPLE_MS;
     int count = 0;
-    if (times->count > 0) {
-        after_ms = fb_max(after_ms, times->ms[times->count - 1] + REFRACTORY_MS);
+    if (hers->count > 0) {
+        after_ms = fb_max(after_ms, hers->ms[hers->count - 1] + REFRACTORY_MS);
     }
     fb_maternal_df(maternal, scene->window.leads, work->scratch.df);
     fb_trace(scene->out, FB_STAGE_MATERNAL_DF, work->scratch.df, FB_ENVELOPE);
@@ -58,7 +58,7 @@ void fb_mother_tick(fb_mother *mother, fb_maternal *maternal, fb_cancel_lead *le
                     const fb_scene *scene)
 {
     const fb_window *window = &scene->window;
-    fb_times *times = &mother->times;
+    fb_hers *hers = &mother->hers;
     int16_t rows[FB_MOST_BEATS];
     int count = find(mother, maternal, scene, rows);
     if (window->first && count > 0) {
@@ -68,10 +68,10 @@ void fb_mother_tick(fb_mother *mother, fb_maternal *maternal, fb_cancel_lead *le
     for (int i = 0; i < count; i++) {
         int32_t ms = fb_cancel_beat(&mother->cancel, lead, maternal, window, rows[i], rows[i + 1]);
         int32_t likeness_q12 = mother->cancel.likeness_q12;
-        if (times->count == FB_MOST_BEATS) {
-            fb_copy(times->ms, times->ms + 1, (size_t)--times->count);
+        if (hers->count == FB_MOST_BEATS) {
+            fb_copy(hers->ms, hers->ms + 1, (size_t)--hers->count);
         }
-        times->ms[times->count++] = (int16_t)ms;
+        hers->ms[hers->count++] = (int16_t)ms;
         mother->likeness_q12 =
             (int16_t)(mother->likeness_q12 + fb_round(likeness_q12 - mother->likeness_q12, 2));
         /* An ectopic beat is unlike the others, but it is hers if they are. */
@@ -80,6 +80,10 @@ void fb_mother_tick(fb_mother *mother, fb_maternal *maternal, fb_cancel_lead *le
                          ms + mother->cancel.centre_ms + FB_CENTRE_ZERO_MS,
                          fb_round(100 * likeness_q12, 12), 1);
         }
+    }
+    hers->sharp_q12 = mother->cancel.sharp_q12;
+    for (int c = 0; c < window->leads; c++) {
+        hers->height_q15[c] = fb_sat16(fb_floor(fb_cancel_height_q19(&lead[c]), 4));
     }
     fb_rate_settle(&mother->rate, scene->out,
                    fb_min((FB_READY_ROW - FB_HISTORY) * FB_SAMPLE_MS, scene->out->last_ms));

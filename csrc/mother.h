@@ -9,7 +9,7 @@
 typedef struct {
     fb_rate rate;
     fb_cancel cancel;
-    fb_times times;
+    fb_hers hers;
     int16_t likeness_q12; /* a running mean of fb_cancel's */
 } fb_mother;
 

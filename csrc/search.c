@@ -12,19 +12,13 @@
 #define QUIET_Q7 1280 /* an instant under about 3 noise units counts for little */
 #define MOST_HALF_Q19 INT32_C(262136)
 
-/* Takes each frame's loudest whitened instant at about unit length, and sums them, and their
- * products with themselves. */
-static void loud_directions(const fb_window *window, const fb_noise *noise, int16_t *matrix,
-                            int32_t *sum)
+/* Rows of taps that whiten the leads, to Q5 after the shift that is returned. */
+static unsigned whitening(const fb_noise *noise, int leads, int16_t *taps)
 {
-    int leads = window->leads;
     int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
-    int16_t taps[FB_MAX_LEADS * FB_MAX_LEADS];
-    int shift;
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int c = 0; c < leads; c++) {
         int32_t column_q10[FB_MAX_LEADS];
-        sum[c] = 0;
         for (int d = 0; d < leads; d++) {
             column_q10[d] = c == d ? 1024 : 0;
         }
@@ -33,37 +27,61 @@ static void loud_directions(const fb_window *window, const fb_noise *noise, int1
             wide[d * leads + c] = (int64_t)column_q10[d] * noise->scale_q15[c];
         }
     }
-    shift = (int)fb_clamp(20 - fb_normalise(wide, leads * leads, 13, taps), 0, 30);
-    for (int i = 0; i < leads * leads; i++) {
-        wide[i] = 0;
+    return (unsigned)fb_clamp(20 - fb_normalise(wide, leads * leads, 13, taps), 0, 30);
+}
+
+/* A frame's loudest whitened instant, at a length of up to 724. A lead in a burst is first
+ * brought down to its usual noise. */
+static void loudest(const int16_t *x_q15, int leads, const int16_t *taps, unsigned shift,
+                    const uint8_t *calm_q7, int32_t *direction)
+{
+    int16_t turned[FB_MAX_LEADS][FB_MAX_LEADS];
+    int16_t white_q5[FB_MAX_LEADS][FB_FRAME];
+    int32_t most_q7 = -1;
+    int32_t length;
+    int best = 0;
+    for (int d = 0; d < leads; d++) {
+        int32_t gain_q7 = calm_q7[d] == 128 ? 128 : fb_sqrt(128u * calm_q7[d]);
+        for (int c = 0; c < leads; c++) {
+            turned[c][d] = (int16_t)fb_round(taps[c * leads + d] * gain_q7, 7);
+        }
     }
+    for (int c = 0; c < leads; c++) {
+        fb_correlate(x_q15, (size_t)leads, turned[c], (size_t)leads, shift, white_q5[c], FB_FRAME);
+    }
+    for (int i = 0; i < FB_FRAME; i++) {
+        int32_t energy_q7 = 0;
+        for (int c = 0; c < leads; c++) {
+            energy_q7 += fb_floor((int32_t)white_q5[c][i] * white_q5[c][i], 3);
+        }
+        if (energy_q7 > most_q7) {
+            most_q7 = energy_q7;
+            best = i;
+        }
+    }
+    length = fb_sqrt((uint32_t)(most_q7 + QUIET_Q7));
+    for (int c = 0; c < leads; c++) {
+        direction[c] = (int32_t)white_q5[c][best] * 256 / length;
+    }
+}
+
+/* Sums the frames' loudest instants, and their products with themselves. */
+static void loud_directions(const fb_window *window, const fb_noise *noise, int16_t *matrix,
+                            int32_t *sum)
+{
+    int leads = window->leads;
+    int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
+    int16_t taps[FB_MAX_LEADS * FB_MAX_LEADS];
+    unsigned shift = whitening(noise, leads, taps);
     for (int frame = 0; frame < FB_WINDOW_FRAMES; frame++) {
-        int16_t white_q5[FB_MAX_LEADS][FB_FRAME];
         int32_t direction[FB_MAX_LEADS];
-        int32_t length;
-        int32_t most_q7 = -1;
-        int loudest = 0;
+        loudest(window->x_q15 + frame * FB_FRAME * leads, leads, taps, shift, noise->calm_q7[frame],
+                direction);
         for (int c = 0; c < leads; c++) {
-            fb_correlate(window->x_q15 + frame * FB_FRAME * leads, (size_t)leads, taps + c * leads,
-                         (size_t)leads, (unsigned)shift, white_q5[c], FB_FRAME);
-        }
-        for (int i = 0; i < FB_FRAME; i++) {
-            int32_t energy_q7 = 0;
-            for (int c = 0; c < leads; c++) {
-                energy_q7 += fb_floor((int32_t)white_q5[c][i] * white_q5[c][i], 3);
-            }
-            if (energy_q7 > most_q7) {
-                most_q7 = energy_q7;
-                loudest = i;
-            }
-        }
-        length = fb_sqrt((uint32_t)(most_q7 + QUIET_Q7));
-        for (int c = 0; c < leads; c++) {
-            direction[c] = (int32_t)white_q5[c][loudest] * 256 / length;
-            sum[c] += direction[c];
-            for (int d = 0; d <= c; d++) {
-                wide[c * leads + d] += direction[c] * direction[d];
-                wide[d * leads + c] = wide[c * leads + d];
+            sum[c] = (frame == 0 ? 0 : sum[c]) + direction[c];
+            for (int d = 0; d < leads; d++) {
+                int64_t *product = &wide[c * leads + d];
+                *product = (frame == 0 ? 0 : *product) + direction[c] * direction[d];
             }
         }
     }

@@ -3,9 +3,6 @@
 #include "numeric.h"
 
 #define WIDTH_ROWS 25 /* 100 ms */
-/* The energy of the slope over that of the beat. Fetal beats give 0.36 to 0.9; a shaken electrode
- * mostly gives under 0.3, as a sine of 22 Hz does. */
-#define NARROW_Q12 1229
 
 /* From `reach` rows before the beats to as many after. Weights are at most 64, so 16 times a sum
  * over FB_MOST_BEATS fits 30 bits. */
@@ -63,25 +60,34 @@ int fb_mean_beat(const fb_window *window, const fb_noise *noise, const fb_beats 
     return best != reach;
 }
 
-void fb_measure_shape(const fb_window *window, const fb_noise *noise, const fb_beats *path,
-                      fb_shape *shape)
+void fb_measure_shape(const fb_window *window, const fb_noise *noise, const fb_hers *mother,
+                      const fb_beats *path, fb_shape *shape)
 {
     int32_t mean_q19[WIDTH_ROWS * FB_MAX_LEADS];
     int64_t beat = 0;
     int64_t slope = 0;
     int64_t moment = 0;
+    int32_t tallest_q7 = 0;
+    int32_t hers_q7 = 0;
     mean_rows(window, noise, path, WIDTH_ROWS / 2, mean_q19);
     for (int c = 0; c < window->leads; c++) {
         int32_t last_q7 = 0;
+        int32_t top_q7 = 0;
         for (int k = 0; k < WIDTH_ROWS; k++) {
             int32_t y_q7 = fb_in_noise_q7(noise, c, mean_q19[k * window->leads + c]);
             int32_t step_q7 = k == 0 ? 0 : fb_sat16(y_q7 - last_q7);
             beat += y_q7 * y_q7;
             slope += step_q7 * step_q7;
             moment += (int64_t)(y_q7 * y_q7) * (k - WIDTH_ROWS / 2);
+            top_q7 = fb_max(top_q7, fb_abs(y_q7));
             last_q7 = y_q7;
+        }
+        if (top_q7 > tallest_q7) {
+            tallest_q7 = top_q7;
+            hers_q7 = fb_in_noise_q7(noise, c, (int32_t)mother->height_q15[c] * 16);
         }
     }
     shape->centre_q4 = fb_round(fb_ratio_q12(moment, beat), 6);
-    shape->wide = fb_ratio_q12(slope, beat) < NARROW_Q12;
+    shape->large = tallest_q7 > 2 * hers_q7;
+    shape->sharp_q12 = fb_ratio_q12(slope, beat);
 }

@@ -1,4 +1,4 @@
-/* The shape of a path's beats: a template for the filter, their centre and their width. */
+/* The shape of a path's beats: a template for the filter, their centre, width and size. */
 #ifndef FB_SHAPE_H
 #define FB_SHAPE_H
 
@@ -13,10 +13,11 @@ int fb_mean_beat(const fb_window *window, const fb_noise *noise, const fb_beats 
 
 typedef struct {
     int32_t centre_q4; /* of the mean beat's energy, in ms from the path's times */
-    int wide;          /* nonzero if it is too wide for a fetal QRS */
+    int32_t sharp_q12; /* the energy of its slope, over its own */
+    int large;         /* nonzero if in its best lead it is twice as tall as the mother's QRS */
 } fb_shape;
 
-void fb_measure_shape(const fb_window *window, const fb_noise *noise, const fb_beats *path,
-                      fb_shape *shape);
+void fb_measure_shape(const fb_window *window, const fb_noise *noise, const fb_hers *mother,
+                      const fb_beats *path, fb_shape *shape);
 
 #endif

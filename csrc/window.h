@@ -26,6 +26,7 @@
  * centre 6 ms after the R peak. */
 #define FB_CENTRE_ZERO_MS (-FB_HISTORY_MS - 6)
 
+#define FB_SLOW_BEATS 10 /* fewer in the window: under 100 bpm */
 #define FB_MOST_BEATS 26 /* in the window at 250 bpm, or the mother's in the history */
 
 typedef struct {
@@ -63,10 +64,12 @@ typedef struct {
     fb_candidate beat[FB_MOST_BEATS];
 } fb_beats;
 
-/* The mother's recent beats, oldest first. */
+/* The mother as the fetal stages see her: her recent beats, oldest first, and their shape. */
 typedef struct {
     int16_t count;
     int16_t ms[FB_MOST_BEATS];
-} fb_times;
+    int16_t sharp_q12;                /* as in fb_shape */
+    int16_t height_q15[FB_MAX_LEADS]; /* of her mean QRS */
+} fb_hers;
 
 #endif

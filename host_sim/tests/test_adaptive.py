@@ -91,6 +91,12 @@ def test_no_fetus_no_beats(signal):
     assert result.reason
 
 
+@pytest.mark.parametrize("leads", [1, 4])
+def test_a_fetus_that_dwarfs_the_mother_does_not_make_her_the_fetus(leads):
+    rates = detect(generate(40, FS, leads, seed=2, fetal_uv=600).signal, FS).fetal_rate[:, 1]
+    assert not np.any(rates < 120)
+
+
 def test_a_short_record_says_why(made):
     result = detect(made.signal[: 4 * FS], FS)
     assert len(result.fetal) == 0

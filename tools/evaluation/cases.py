@@ -176,17 +176,24 @@ def pops(s: Source) -> Trial:
     return trial
 
 
-def burst(s: Source, name: str, rms_uv: float) -> Trial:
+def _noise(s: Source, name: str, seconds: int, rms_uv: float) -> Floats:
     """Real noise: two stretches of two leads each."""
-    trial, noise = s.real(), recordings.noise(s.data, name)
-    length = (FAULT[1] - FAULT[0]) * recordings.NOISE_FS
+    noise, length = recordings.noise(s.data, name), seconds * recordings.NOISE_FS
     added = np.hstack([noise[at : at + length] for at in s.rng.integers(0, len(noise) - length, 2)])
     added = resample_poly(added - added.mean(axis=0), FS, recordings.NOISE_FS, axis=0)
     fade = np.minimum(1, np.minimum(np.arange(len(added)), np.arange(len(added))[::-1]) / 200)
-    trial.signal[FAULT[0] * FS : FAULT[1] * FS] += (
-        rms_uv * added / added.std(axis=0) * fade[:, None]
-    )
+    return np.asarray(rms_uv * added / added.std(axis=0) * fade[:, None])
+
+
+def burst(s: Source, name: str, rms_uv: float) -> Trial:
+    trial = s.real()
+    trial.signal[FAULT[0] * FS : FAULT[1] * FS] += _noise(s, name, FAULT[1] - FAULT[0], rms_uv)
     return trial
+
+
+def mother_shaken(s: Source) -> Trial:
+    """Five minutes of her alone, under electrode motion, much of which has a rhythm of its own."""
+    return s.mix(_none(), s.mother(seconds=300) + _noise(s, "EM", 300, 100), None)
 
 
 def mains(s: Source, hz: float, span: tuple[int, int] | None = None) -> Trial:
@@ -203,6 +210,7 @@ CASES: dict[str, Callable[[Source], Trial]] = {
     "fetus-stops-mother-120": partial(fetus_stops, maternal_bpm=120),
     "mother-alone": mother_alone,
     "mother-alone-130": partial(mother_alone, maternal_bpm=130),
+    "mother-alone-shaken": mother_shaken,
     "deceleration": deceleration,
     **{f"steady-{bpm}": partial(steady, bpm=bpm) for bpm in (50, 65, 110, 140, 190, 215, 240)},
     "mother-130": partial(steady, bpm=150, maternal_bpm=130),

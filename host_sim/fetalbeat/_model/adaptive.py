@@ -41,7 +41,8 @@ class Adaptive:
         self._noise.measure()
         start = 0 if window.first else WINDOW - TICK
         window.sink.trace("residual", window.rows(start, WINDOW - start))
-        path = self._gate.decide(Scene(window, self._noise, self._mother.times), self._mother.seen)
+        scene = Scene(window, self._noise, self._mother.hers)
+        path = self._gate.decide(scene, self._mother.seen)
         self._report.tick(self._gate, path, last)
         window.first = False
 

@@ -37,18 +37,23 @@ class Cancel:
         self._drift_q8: Value = 0
         self.done = 0
         self.centre_ms: Value = 0
+        self.sharp_q12: Value = 0
         self.likeness_q12: Value = 0
+
+    def height_q19(self) -> Array:
+        return np.asarray(abs(self._template_q19[QRS]).max(axis=0))
 
     def _matched_taps(self) -> Array:
         ar, qrs_q19 = self._ar, self._template_q19[QRS]
-        top_q19 = abs(qrs_q19).max(axis=0) + 256
+        top_q19 = self.height_q19() + 256
         share, _ = normalise(ar, ar.div(self._maternal.weight_q8 * 2**22, top_q19), 8)
         return np.asarray(ar.round(qrs_q19 * ar.div(share * 2**19, top_q19), 19))
 
-    def _centre_ms(self, taps: Array) -> Value:
-        energy = (taps**2).sum(axis=1)
-        moment = dot(energy, np.arange(-HALF_QRS, HALF_QRS + 1))
-        return self._ar.round(ratio_q12(self._ar, moment, 4 * energy.sum().item()), 8)
+    def _describe(self, taps: Array) -> None:
+        ar, energy = self._ar, (taps**2).sum(axis=1)
+        total, moment = energy.sum().item(), dot(energy, np.arange(-HALF_QRS, HALF_QRS + 1))
+        self.centre_ms = ar.round(ratio_q12(ar, moment, 4 * total), 8)
+        self.sharp_q12 = ratio_q12(ar, (np.diff(taps, axis=0) ** 2).sum().item(), total)
 
     def _align_q8(self, taps: Array, row: int) -> Value:
         starts = range(row - REACH - HALF_QRS, row + REACH - HALF_QRS + 1)
@@ -120,7 +125,8 @@ class Cancel:
     def beat(self, row: int, following: int) -> Value:
         ar, window, maternal = self._ar, self._window, self._maternal
         taps = self._matched_taps()
-        self.centre_ms, at_q8 = self._centre_ms(taps), self._align_q8(taps, row)
+        self._describe(taps)
+        at_q8 = self._align_q8(taps, row)
         at = nearest_row(at_q8, 256)
         start = at - BEFORE
         span = slice(max(self.done - start, 0), clamp(following - at, FIT.stop, BEAT))

@@ -4,13 +4,14 @@ from itertools import pairwise
 
 from .arithmetic import Arithmetic, Value
 from .numeric import clamp
-from .window import Beats, Candidate
+from .window import SLOW_BEATS, Beats, Candidate
 
 RIVAL = 6
 SIDE_LOBE_MS = 60
 BEAT_Q8 = 205
 CLEAR_Q8 = 512
 TALLEST_Q8 = 2560
+SLOW_CLEAR_Q8 = 1280
 USUAL_RR_MS = 430
 USUAL_BEATS = 14
 UNDER_Q8 = 384
@@ -19,6 +20,12 @@ IN_STEP_Q8 = 205
 JITTER_Q8 = 10
 MOST_JITTER_MS = 40
 SKIP_Q8 = 512
+
+
+def _worth_q8(ar: Arithmetic, margin_q8: Value, slow: bool) -> Value:
+    if slow:
+        return ar.floor(7 * min(margin_q8, SLOW_CLEAR_Q8), 3)
+    return BEAT_Q8 + min(margin_q8, CLEAR_Q8 + ar.floor(margin_q8 - CLEAR_Q8, 2))
 
 
 def _rival_q8(peaks: list[Candidate], beats: list[Candidate]) -> Value:
@@ -46,11 +53,10 @@ def weigh_evidence(ar: Arithmetic, peaks: list[Candidate], path: Beats) -> None:
     beats = path.beat
     if len(beats) < 3:
         return
-    rival_q8, worth_q8 = _rival_q8(peaks, beats), []
+    rival_q8, slow = _rival_q8(peaks, beats), len(beats) < SLOW_BEATS
     for beat in beats:
         beat.height = clamp(beat.height - rival_q8, -256, TALLEST_Q8)
-        margin_q8 = min(beat.height, CLEAR_Q8 + ar.floor(beat.height - CLEAR_Q8, 2))
-        worth_q8.append(0 if beat.under_mother else BEAT_Q8 + margin_q8)
+    worth_q8 = [0 if beat.under_mother else _worth_q8(ar, beat.height, slow) for beat in beats]
     under = sum(beat.under_mother for beat in beats)
     in_step_q8 = max(
         sum(
@@ -65,5 +71,5 @@ def weigh_evidence(ar: Arithmetic, peaks: list[Candidate], path: Beats) -> None:
         + UNDER_Q8 * min(under, (len(beats) - under) // 2)
         - BEAT_Q8 * max(len(beats) - USUAL_BEATS, 0)
         - ar.floor(IN_STEP_Q8 * in_step_q8, 8)
-        - _unevenness_q8(ar, beats)
+        - ar.floor(_unevenness_q8(ar, beats) * (3 if slow else 2), 1)
     )

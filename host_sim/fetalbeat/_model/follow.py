@@ -9,7 +9,7 @@ from .noise import Noise
 from .numeric import clamp, log2_q8
 from .path import Rhythm, best_path
 from .peaks import find_peaks
-from .window import FRAME_MS, Beats, Window
+from .window import FRAME_MS, Beats, Hers, Window
 
 LEAST_PEAK_Q8 = 256
 GUESSED_HEIGHT_Q8 = 1024
@@ -23,7 +23,7 @@ RHYTHM = Rhythm(236, 1300, stiffness=36, jump_q6=384, skip_q6=128, break_q6=512)
 class Scene:
     window: Window
     noise: Noise
-    mother_ms: list[Value]
+    mother: Hers
 
 
 def gain_q6(ar: Arithmetic, height_q8: Value, expected_q8: Value) -> Value:
@@ -36,7 +36,7 @@ def gain_q6(ar: Arithmetic, height_q8: Value, expected_q8: Value) -> Value:
 
 
 def follow(scene: Scene, template_q19: Array, guess: bool = False) -> Beats:
-    ar, hers, nearest = scene.window.ar, scene.mother_ms or [-NO_MOTHER_MS], 0
+    ar, hers, nearest = scene.window.ar, scene.mother.ms or [-NO_MOTHER_MS], 0
     df_q8, expected_q8 = fetal_df(scene.window, scene.noise, template_q19)
     peaks = find_peaks(ar, df_q8, LEAST_PEAK_Q8)
     for peak in peaks:

@@ -3,8 +3,8 @@
 from .arithmetic import Array, Value
 from .follow import Scene, follow
 from .search import search
-from .shape import mean_beat, measure_shape
-from .window import LAGS, Beats, Window
+from .shape import Shape, mean_beat, measure_shape
+from .window import LAGS, SLOW_BEATS, Beats, Hers, Window
 
 SURE_Q8 = 5120
 TRUST_Q8 = 4352
@@ -18,7 +18,8 @@ SHARPER_Q8 = 1536
 
 TRUST_TICKS = 30
 WARY_TICKS = 3
-SLOW_BEATS = 10
+FETAL_BEATS = 11
+NARROW_Q12 = 1229
 EAGER_SEARCHES = 4
 WEARY_SEARCHES = 8
 SAME_BEAT_MS = 40
@@ -60,10 +61,14 @@ class Gate:
         beats = path.beat
         return self._ar.div(beats[-1].ms - beats[0].ms, len(beats) - 1) if len(beats) > 1 else 0
 
-    def _judge(self, path: Beats, wide: bool) -> None:
-        evidence_q8 = path.evidence_q8
-        if self._wary or (wide and len(path.beat) < SLOW_BEATS):
-            evidence_q8 = min(evidence_q8, 0)
+    def _is_suspect(self, path: Beats, shape: Shape, mother: Hers) -> bool:
+        adult = shape.sharp_q12 < NARROW_Q12 or (shape.large and not self.open)
+        faster = len(mother.ms) >= FETAL_BEATS and len(mother.ms) > len(path.beat)
+        swapped = faster and mother.sharp_q12 > shape.sharp_q12
+        return bool((len(path.beat) < SLOW_BEATS and adult) or swapped)
+
+    def _judge(self, path: Beats, suspect: bool) -> None:
+        evidence_q8 = min(path.evidence_q8, 0) if self._wary or suspect else path.evidence_q8
         credit_q8 = 0 if self._trust else max(self.credit_q8 + evidence_q8 - NOISE_Q8, 0)
         self._trust = max(self._trust - 1, 0)
         if evidence_q8 > TRUST_Q8 or credit_q8 > CREDIT_Q8:
@@ -86,14 +91,14 @@ class Gate:
             path = self._challenge(scene, path)
         if path.evidence_q8 >= SURE_Q8:
             self._searches = 0
-        centre_q4, wide = measure_shape(scene.window, scene.noise, path)
+        shape = measure_shape(scene.window, scene.noise, scene.mother, path)
         self._wary = max(self._wary - 1, 0) if mother_seen else WARY_TICKS
-        self._judge(path, wide)
+        self._judge(path, self._is_suspect(path, shape, scene.mother))
         is_open = self._trust > 0 and mother_seen and self._may_be_open(path)
         self.fresh, self.open = is_open and not self.open, is_open
         if len(path.beat) > 2 and (is_open or not self._trust):
             share_q8 = TRUSTED_LEARNING_Q8 if self._trust else UNTRUSTED_LEARNING_Q8
-            step_q12 = (centre_q4 - self.centre_q4) * (256 if self._moved else share_q8)
+            step_q12 = (shape.centre_q4 - self.centre_q4) * (256 if self._moved else share_q8)
             self.centre_q4 += self._ar.round(step_q12, 8)
             mean_q19, self._moved = mean_beat(scene.window, scene.noise, path, 1)
             self._learn(mean_q19, 256 if self._moved else share_q8)

@@ -5,7 +5,17 @@ from .arithmetic import Value
 from .cancel import READY_ROW, Cancel
 from .maternal import Maternal, maternal_beats
 from .rate import Rate
-from .window import CENTRE_ZERO_MS, HISTORY, MARGIN, MOST_BEATS, TICK, TICK_MS, Window, nearest_row
+from .window import (
+    CENTRE_ZERO_MS,
+    HISTORY,
+    MARGIN,
+    MOST_BEATS,
+    TICK,
+    TICK_MS,
+    Hers,
+    Window,
+    nearest_row,
+)
 
 REFRACTORY_MS = 280
 ALIKE_Q12 = 2048
@@ -19,22 +29,27 @@ class Mother:
         self._cancel = Cancel(window, self.maternal)
         self._likeness_q12: Value = 0
         self.rate = Rate(window.ar, Kind.MATERNAL_BEAT, window.sink)
-        self.times: list[Value] = []
+        self._times: list[Value] = []
 
     @property
     def seen(self) -> bool:
-        return len(self.times) >= LEAST_BEATS and bool(self._likeness_q12 > ALIKE_Q12)
+        return len(self._times) >= LEAST_BEATS and bool(self._likeness_q12 > ALIKE_Q12)
+
+    @property
+    def hers(self) -> Hers:
+        ar, cancel = self._window.ar, self._cancel
+        return Hers(self._times, cancel.sharp_q12, ar.sat16(ar.floor(cancel.height_q19(), 4)))
 
     def slide(self) -> None:
-        self.times = [ms - TICK_MS for ms in self.times if ms > TICK_MS // 2]
+        self._times = [ms - TICK_MS for ms in self._times if ms > TICK_MS // 2]
         self._cancel.done = max(self._cancel.done - TICK, -MARGIN)
 
     def _find(self) -> tuple[list[int], int]:
         """The rows of the new beats that are ready, and of the one after them."""
         window = self._window
         after_ms = -1 if window.first else (READY_ROW - 2 * TICK) * SAMPLE_MS
-        if self.times:
-            after_ms = max(after_ms, self.times[-1] + REFRACTORY_MS)
+        if self._times:
+            after_ms = max(after_ms, self._times[-1] + REFRACTORY_MS)
         df_q10 = self.maternal.df_q10()
         window.sink.trace("maternal_df", df_q10)
         rows = [nearest_row(b.ms) for b in maternal_beats(window.ar, df_q10) if b.ms > after_ms]
@@ -49,7 +64,7 @@ class Mother:
             rows = cancel.start(rows)
         for row, following in zip(rows, [*rows[1:], after], strict=False):
             ms = cancel.beat(row, following)
-            self.times = [*self.times, ms][-MOST_BEATS:]
+            self._times = [*self._times, ms][-MOST_BEATS:]
             self._likeness_q12 += ar.round(cancel.likeness_q12 - self._likeness_q12, 2)
             if max(cancel.likeness_q12, self._likeness_q12) > ALIKE_Q12:
                 at_ms = ms + cancel.centre_ms + CENTRE_ZERO_MS

@@ -26,7 +26,9 @@ def _loud_directions(window: Window, noise: Noise) -> tuple[Array, Array]:
     units_q10: Array = 1024 * np.eye(window.leads, dtype=ar.dtype)
     inverse_q10 = np.transpose([solve_lower(ar, noise.factor_q13, unit) for unit in units_q10])
     taps, shift = normalise(ar, inverse_q10 * noise.scale_q15, 13)
-    white_q5 = ar.sat16(ar.round(window.rows(0, WINDOW) @ taps.T, clamp(20 - shift, 0, 30)))
+    turned = ar.round(taps.T * ar.sqrt(128 * noise.calm_q7)[:, :, None], 7)
+    sums = window.rows(0, WINDOW).reshape(WINDOW_FRAMES, FRAME, -1) @ turned
+    white_q5 = ar.sat16(ar.round(sums, clamp(20 - shift, 0, 30))).reshape(WINDOW, -1)
     energy_q7 = ar.floor(white_q5**2, 3).sum(axis=1)
     loudest = FRAME * np.arange(WINDOW_FRAMES) + energy_q7.reshape(-1, FRAME).argmax(axis=1)
     directions = ar.div(white_q5[loudest] * 256, ar.sqrt(energy_q7[loudest, None] + QUIET_Q7))

@@ -1,5 +1,7 @@
 """The shape of a path's beats; the twin of shape.c."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._core import FRAME
@@ -8,11 +10,10 @@ from .filter import whiten
 from .noise import Noise
 from .numeric import ratio_q12
 from .vector import dot
-from .window import LAGS, Beats, Window, nearest_row
+from .window import LAGS, Beats, Hers, Window, nearest_row
 
 MOST_REACH = 3
 WIDTH_ROWS = 25
-NARROW_Q12 = 1229
 
 
 def _mean_rows(window: Window, noise: Noise, path: Beats, reach: int) -> Array:
@@ -38,10 +39,18 @@ def mean_beat(window: Window, noise: Noise, path: Beats, reach: int) -> tuple[Ar
     return templates_q19[best], best != reach
 
 
-def measure_shape(window: Window, noise: Noise, path: Beats) -> tuple[Value, bool]:
-    """The centre in 1/16 ms, and whether the beats are too wide."""
+class Shape(NamedTuple):
+    centre_q4: Value
+    sharp_q12: Value
+    large: bool
+
+
+def measure_shape(window: Window, noise: Noise, mother: Hers, path: Beats) -> Shape:
     ar = window.ar
     y_q7 = noise.in_noise_q7(_mean_rows(window, noise, path, WIDTH_ROWS // 2))
     energy, slope = (y_q7**2).sum(axis=1), (ar.sat16(np.diff(y_q7, axis=0)) ** 2).sum().item()
     beat, moment = energy.sum().item(), dot(energy, np.arange(WIDTH_ROWS) - WIDTH_ROWS // 2)
-    return ar.round(ratio_q12(ar, moment, beat), 6), ratio_q12(ar, slope, beat) < NARROW_Q12
+    top_q7, hers_q7 = abs(y_q7).max(axis=0), noise.in_noise_q7(mother.height_q15 * 16)
+    large = top_q7.max() > 2 * hers_q7[top_q7.argmax()]
+    centre_q4 = ar.round(ratio_q12(ar, moment, beat), 6)
+    return Shape(centre_q4, ratio_q12(ar, slope, beat), large)

@@ -14,6 +14,7 @@ WINDOW_FRAMES, HISTORY_FRAMES, TICK_FRAMES = WINDOW // FRAME, HISTORY // FRAME, 
 FRAME_MS, WINDOW_MS = FRAME * SAMPLE_MS, WINDOW * SAMPLE_MS
 TICK_MS, HISTORY_MS = TICK * SAMPLE_MS, HISTORY * SAMPLE_MS
 CENTRE_ZERO_MS = -HISTORY_MS - 6
+SLOW_BEATS = 10
 MOST_BEATS = 26
 
 
@@ -54,6 +55,15 @@ class Candidate:
 class Beats:
     beat: list[Candidate] = field(default_factory=list)
     evidence_q8: Value = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Hers:
+    """The mother as the fetal stages see her."""
+
+    ms: list[Value]
+    sharp_q12: Value
+    height_q15: Array
 
 
 def nearest_row(x: Value, per_row: int = SAMPLE_MS) -> int:
