@@ -187,17 +187,20 @@ static void fit(fb_cancel_lead *lead, const int16_t *beat_q15, int16_t *error_q1
 }
 
 /* Moves rows [from, to) of the template toward this beat. Errors are clipped, so that an artefact
- * or an ectopic beat leaves little trace; when beats keep misfitting, the mean starts anew. */
+ * or an ectopic beat leaves little trace; when beats keep misfitting, or a burst has left the
+ * template worse than none, the mean starts anew. */
 static void learn(fb_cancel_lead *lead, const int16_t *beat_q15, const int16_t *error_q15, int from,
                   int to)
 {
     int32_t all = 0;
+    int32_t before = 0;
     int32_t inside = 0;
     int32_t size = 0;
     int32_t limit;
     int32_t rate_q14;
     for (int k = from; k < to; k++) {
         all += fb_abs(error_q15[k]);
+        before += fb_abs((int32_t)error_q15[k] + beat_q15[k]);
     }
     for (int k = FB_BEFORE - HALF_QRS; k <= FB_BEFORE + HALF_QRS; k++) {
         inside += fb_abs(error_q15[k]);
@@ -205,7 +208,7 @@ static void learn(fb_cancel_lead *lead, const int16_t *beat_q15, const int16_t *
     }
     lead->misfits = (uint8_t)(2 * inside > size && 2 * inside > all ? lead->misfits + 1 : 0);
     limit = fb_floor(all, 6) + fb_floor(size, 6);
-    if (lead->misfits == MOST_MISFITS || lead->beats == 0) {
+    if (all > 2 * before || lead->misfits == MOST_MISFITS || lead->beats == 0) {
         restart(lead, 0);
     }
     lead->beats = (uint8_t)fb_min(lead->beats + 1, MEMORY);

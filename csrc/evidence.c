@@ -12,6 +12,7 @@
 #define UNDER_Q8 384
 #define IN_STEP_MS 20
 #define IN_STEP_Q8 205 /* the share lost by the largest group of beats at one maternal phase */
+#define COMPANY 3      /* other beats at its phase, for a beat to be in step */
 #define JITTER_Q8 10   /* a millisecond, at the usual interval */
 #define USUAL_RR_MS 430
 #define MOST_JITTER_MS 40
@@ -67,6 +68,7 @@ void fb_weigh_evidence(const fb_peaks *peaks, fb_beats *path)
     int32_t rival;
     int slow = path->count < FB_SLOW_BEATS;
     int under = 0;
+    int in_step = 0;
     path->evidence_q8 = 0;
     if (path->count < 3) {
         return;
@@ -83,14 +85,19 @@ void fb_weigh_evidence(const fb_peaks *peaks, fb_beats *path)
     sum_q8 += UNDER_Q8 * fb_min(under, (path->count - under) / 2);
     for (int i = 0; i < path->count; i++) {
         int32_t alike_q8 = 0;
+        int alike = 0;
         for (int j = 0; j < path->count; j++) {
             if (j != i && fb_abs(path->beat[i].phase_ms - path->beat[j].phase_ms) <= IN_STEP_MS) {
                 alike_q8 += fb_max(worth_q8[j], 0);
+                alike++;
             }
         }
         in_step_q8 = fb_max(in_step_q8, alike_q8);
+        in_step += alike >= COMPANY;
     }
     sum_q8 -=
         fb_floor(IN_STEP_Q8 * in_step_q8, 8) + fb_floor(unevenness_q8(path) * (slow ? 3 : 2), 1);
+    /* Two of her own waves make a path at twice her rate, with nearly every beat in step. */
+    sum_q8 = fb_floor(sum_q8, 3 * in_step > 2 * path->count);
     path->evidence_q8 = fb_sat16(sum_q8 - BEAT_Q8 * fb_max(path->count - USUAL_BEATS, 0));
 }

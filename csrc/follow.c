@@ -15,7 +15,8 @@ static const fb_rhythm rhythm = {.shortest_ms = 236,
                                  .stiffness = 36,
                                  .jump_q6 = 384,
                                  .skip_q6 = 128,
-                                 .break_q6 = 512};
+                                 .break_q6 = 512,
+                                 .brisk_ms = 380};
 
 /* The log-likelihood ratio of a beat of the expected height against noise, both heavy-tailed:
  *   3.5 ln((6 + z^2) / (6 v + (z - a)^2)) + 3 ln v,  where v = 1 + (0.16 a)^2.

@@ -17,6 +17,7 @@
 
 #define TRUST_TICKS 30
 #define WARY_TICKS 3
+#define ADULT_BEATS 12 /* in the window: under 120 bpm */
 #define FETAL_BEATS 11 /* in the history: from about 100 bpm */
 /* Fetal beats are 0.36 to 0.9 sharp; a shaken electrode's mostly under 0.3, like a 22 Hz sine. */
 #define NARROW_Q12 1229
@@ -77,18 +78,17 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
     }
 }
 
-/* Slow beats are not taken for a fetus's if they are wide, like an adult's or a shaken electrode's,
- * and do not open the gate if they dwarf the mother's. And the two hearts have been swapped if
- * "hers" beats at a fetal rate, and is both the faster and the sharper. */
+/* Whether the path may be the mother's, or a shaken electrode's. */
 static int is_suspect(const fb_gate *gate, const fb_beats *path, const fb_shape *shape,
                       const fb_hers *mother)
 {
-    if (path->count < FB_SLOW_BEATS &&
-        (shape->sharp_q12 < NARROW_Q12 || (shape->large && !gate->open))) {
-        return 1;
-    }
-    return mother->count >= FETAL_BEATS && mother->count > path->count &&
-           mother->sharp_q12 > shape->sharp_q12;
+    int slow_and_wide = path->count < FB_SLOW_BEATS && shape->sharp_q12 < NARROW_Q12;
+    /* What was taken for her may be an artefact, if it is much the smaller... */
+    int she_is_missed = !gate->open && path->count < ADULT_BEATS && shape->large;
+    /* ...or the fetus, if it is both the faster and the sharper. */
+    int swapped = mother->count >= FETAL_BEATS && mother->count > path->count &&
+                  mother->sharp_q12 > shape->sharp_q12;
+    return slow_and_wide || she_is_missed || swapped;
 }
 
 /* Gives, renews or wears down trust. */

@@ -15,7 +15,8 @@ static const fb_rhythm rhythm = {.shortest_ms = 320,
                                  .stiffness = 5,
                                  .jump_q6 = 102,
                                  .skip_q6 = 64,
-                                 .break_q6 = 256};
+                                 .break_q6 = 256,
+                                 .brisk_ms = 0};
 
 void fb_maternal_frame(fb_maternal *lead, const int16_t *x_q15, int stride, int index)
 {

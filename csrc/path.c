@@ -42,6 +42,7 @@ static void extend(const fb_way *all, int from, int32_t gap_ms, const fb_rhythm 
             score_q6 -= rhythm->skip_q6;
         }
         score_q6 -= change_cost_q6(&all[i], rr_ms, rhythm);
+        score_q6 -= fb_floor(fb_max(rhythm->brisk_ms - rr_ms, 0), 1);
         if (score_q6 > best_q6 && rr_ms >= rhythm->shortest_ms && rr_ms <= rhythm->longest_ms) {
             best_q6 = score_q6;
             best_rr_ms = rr_ms;

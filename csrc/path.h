@@ -17,6 +17,7 @@ typedef struct {
     int16_t jump_q6;   /* the most that any change costs */
     int16_t skip_q6;
     int16_t break_q6;
+    int16_t brisk_ms; /* a shorter interval costs 1/128 a ms: noise offers a fast path more peaks */
 } fb_rhythm;
 
 typedef struct {

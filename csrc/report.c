@@ -44,6 +44,9 @@ static int32_t quality(const fb_beats *path, int beat)
     for (int i = beat - NEIGHBOURS; i <= beat + NEIGHBOURS; i++) {
         sum_q8 += fb_min(path->beat[fb_clamp(i, 0, path->count - 1)].height, CLEAR_Q8);
     }
+    if (path->beat[beat].height < 0 && sum_q8 >= 3 * CLEAR_Q8) {
+        return -1; /* among clear beats, noise in the place of a skipped one */
+    }
     sum_q8 = fb_min(sum_q8, (2 * NEIGHBOURS + 1) * (path->beat[beat].height + OWN_Q8));
     return 100 * sum_q8 / ((2 * NEIGHBOURS + 1) * CLEAR_Q8);
 }

@@ -67,7 +67,7 @@ def judge_trial(name: str, trial: Trial, run: Run) -> Outcome:
         notes.append(f"{seen} of {count} found")
     if count := len(trial.skipped):
         filled = match(trial.skipped, found, 1).tp
-        passed &= filled <= (1 - ARRHYTHMIA_SHARE) * count
+        passed &= count - filled >= ARRHYTHMIA_SHARE * count
         notes.append(f"{filled} of {count} filled in")
     if not len(beats) and len(found):
         notes.append(f"{len(found)} false beats")

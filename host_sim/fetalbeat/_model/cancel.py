@@ -108,7 +108,8 @@ class Cancel:
         every, inside = abs(error_q15[span]).sum(), abs(error_q15[QRS]).sum()
         size = abs(beat_q15[QRS]).sum()
         self._misfits[c] = self._misfits[c] + 1 if 2 * inside > max(size, every) else 0
-        if self._misfits[c] == MOST_MISFITS or self._beats[c] == 0:
+        harmful = every > 2 * abs(error_q15[span] + beat_q15[span]).sum()
+        if harmful or self._misfits[c] == MOST_MISFITS or self._beats[c] == 0:
             self._restart(c, 0)
         self._beats[c] = min(self._beats[c] + 1, MEMORY)
         limit = 32767 if self._beats[c] <= 2 else ar.floor(every, 6) + ar.floor(size, 6)

@@ -17,6 +17,7 @@ USUAL_BEATS = 14
 UNDER_Q8 = 384
 IN_STEP_MS = 20
 IN_STEP_Q8 = 205
+COMPANY = 3
 JITTER_Q8 = 10
 MOST_JITTER_MS = 40
 SKIP_Q8 = 512
@@ -58,18 +59,20 @@ def weigh_evidence(ar: Arithmetic, peaks: list[Candidate], path: Beats) -> None:
         beat.height = clamp(beat.height - rival_q8, -256, TALLEST_Q8)
     worth_q8 = [0 if beat.under_mother else _worth_q8(ar, beat.height, slow) for beat in beats]
     under = sum(beat.under_mother for beat in beats)
-    in_step_q8 = max(
-        sum(
+    companies = [
+        [
             max(worth, 0)
             for other, worth in zip(beats, worth_q8, strict=True)
             if other is not beat and abs(beat.phase_ms - other.phase_ms) <= IN_STEP_MS
-        )
+        ]
         for beat in beats
-    )
-    path.evidence_q8 = ar.sat16(
+    ]
+    in_step = sum(len(company) >= COMPANY for company in companies)
+    sum_q8 = (
         sum(worth_q8)
         + UNDER_Q8 * min(under, (len(beats) - under) // 2)
-        - BEAT_Q8 * max(len(beats) - USUAL_BEATS, 0)
-        - ar.floor(IN_STEP_Q8 * in_step_q8, 8)
+        - ar.floor(IN_STEP_Q8 * max(map(sum, companies)), 8)
         - ar.floor(_unevenness_q8(ar, beats) * (3 if slow else 2), 1)
     )
+    sum_q8 = ar.floor(sum_q8, int(3 * in_step > 2 * len(beats)))
+    path.evidence_q8 = ar.sat16(sum_q8 - BEAT_Q8 * max(len(beats) - USUAL_BEATS, 0))

@@ -16,7 +16,7 @@ GUESSED_HEIGHT_Q8 = 1024
 NO_MOTHER_MS = 2000
 TAILS_Q12 = 24576
 SPREAD_Q8 = 40
-RHYTHM = Rhythm(236, 1300, stiffness=36, jump_q6=384, skip_q6=128, break_q6=512)
+RHYTHM = Rhythm(236, 1300, stiffness=36, jump_q6=384, skip_q6=128, break_q6=512, brisk_ms=380)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ SHARPER_Q8 = 1536
 
 TRUST_TICKS = 30
 WARY_TICKS = 3
+ADULT_BEATS = 12
 FETAL_BEATS = 11
 NARROW_Q12 = 1229
 EAGER_SEARCHES = 4
@@ -62,10 +63,12 @@ class Gate:
         return self._ar.div(beats[-1].ms - beats[0].ms, len(beats) - 1) if len(beats) > 1 else 0
 
     def _is_suspect(self, path: Beats, shape: Shape, mother: Hers) -> bool:
-        adult = shape.sharp_q12 < NARROW_Q12 or (shape.large and not self.open)
-        faster = len(mother.ms) >= FETAL_BEATS and len(mother.ms) > len(path.beat)
+        count = len(path.beat)
+        slow_and_wide = count < SLOW_BEATS and shape.sharp_q12 < NARROW_Q12
+        she_is_missed = not self.open and count < ADULT_BEATS and shape.large
+        faster = len(mother.ms) >= FETAL_BEATS and len(mother.ms) > count
         swapped = faster and mother.sharp_q12 > shape.sharp_q12
-        return bool((len(path.beat) < SLOW_BEATS and adult) or swapped)
+        return bool(slow_and_wide or she_is_missed or swapped)
 
     def _judge(self, path: Beats, suspect: bool) -> None:
         evidence_q8 = min(path.evidence_q8, 0) if self._wary or suspect else path.evidence_q8

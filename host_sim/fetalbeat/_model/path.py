@@ -17,6 +17,7 @@ class Rhythm:
     jump_q6: int
     skip_q6: int
     break_q6: int
+    brisk_ms: int = 0
 
 
 @dataclass(slots=True)
@@ -47,6 +48,7 @@ def _extend(
             score_q6, rr_ms = score_q6 - rhythm.skip_q6, ar.round(gap_ms, 1)
         change_q12 = abs(rr_ms - way.rr_ms) * way.per_ms_q12
         score_q6 -= min(ar.floor(min(3 * change_q12, change_q12 + 32768), 8), rhythm.jump_q6)
+        score_q6 -= ar.floor(max(rhythm.brisk_ms - rr_ms, 0), 1)
         if score_q6 > best_q6 and rhythm.shortest_ms <= rr_ms <= rhythm.longest_ms:
             best_q6, best = score_q6, Way(peak, score_q6, way, rr_ms)
     if best is not None:

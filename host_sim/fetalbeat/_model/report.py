@@ -50,6 +50,8 @@ class Report:
     def _quality(self, path: Beats, beat: int) -> Value:
         near = range(beat - NEIGHBOURS, beat + NEIGHBOURS + 1)
         sum_q8 = sum(min(path.beat[clamp(i, 0, len(path.beat) - 1)].height, CLEAR_Q8) for i in near)
+        if path.beat[beat].height < 0 and sum_q8 >= 3 * CLEAR_Q8:
+            return -1
         sum_q8 = min(sum_q8, len(near) * (path.beat[beat].height + OWN_Q8))
         return self._window.ar.div(100 * sum_q8, len(near) * CLEAR_Q8)
 
