@@ -106,3 +106,17 @@ def test_the_commands_report_and_set_their_status(data, capsys):
     status, found = run(accuracy, "fetal,rates,latency")
     assert (status, found["figures"][0]["result"]) == (1, "FAIL")
     assert stress["day"](live.Detector("classic"), data, 0, hours=0.5).passed
+
+
+def test_adaptive_meets_every_limit_of_the_accuracy_table(data, capsys):
+    only = "fetal,rates,latency,maternal,false"
+    assert accuracy["main"](["--data", str(data), "--only", only]) == 0, capsys.readouterr().out
+
+
+def test_adaptive_shows_no_wrong_rate_under_stress(data, capsys):
+    stress["main"](["--data", str(data), "--json"])
+    rows = json.loads(capsys.readouterr().out)["cases"]
+    assert len(rows) > 30
+    assert [row["case"] for row in rows if row["wrong_s"]] == []
+    # A known miss, listed in docs/accuracy.md: a weak fetus at 50 bpm is found late.
+    assert {row["case"] for row in rows if row["passed"] is False} <= {"steady-50"}
