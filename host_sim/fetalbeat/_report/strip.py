@@ -19,13 +19,21 @@ _TILE_S = 10
 _MAX_TILES = 360  # an hour: about 10 MB of page for four leads
 _HIGH_PASS_HZ = 8  # as in the detectors
 _STEP_UV = 0.1
+_PLAIN_VALUES = 5000
+_PLAIN_TILES = 2
 _MISSING = -(2**30)
 
 
-def pack(values: ArrayLike) -> str:
-    """Whole numbers as text: differences, in four planes of bytes, deflated. See `unpack` in JS."""
+def pack(values: ArrayLike, first_view: bool = False) -> str:
+    """Whole numbers as text: differences, in four planes of bytes, deflated. See `unpack` in JS.
+
+    Inflating takes a browser until after the page has loaded, too late for a thumbnail or a
+    printout. So short series and the first view stay plain, marked by a leading "=".
+    """
     steps = np.diff(np.ravel(values).astype(np.int64), prepend=0).astype(np.int32)
     planes = ((steps << 1) ^ (steps >> 31)).astype("<i4").view(np.uint8).reshape(-1, 4).T
+    if first_view or len(steps) <= _PLAIN_VALUES:
+        return "=" + base64.b64encode(planes.tobytes()).decode()
     return base64.b64encode(zlib.compress(planes.tobytes())).decode()
 
 
@@ -62,7 +70,8 @@ class Strip:
             own = slice(max(start, first) - piece.start, min(end, stop) - piece.start)
             self._parts.append(signals[:, own])
             if end <= stop:
-                self._tiles[tile], self._parts = self._packed(np.hstack(self._parts)), []
+                steps, self._parts = self._steps(np.hstack(self._parts)), []
+                self._tiles[tile] = pack(steps, len(self._tiles) < _PLAIN_TILES)
 
     def data(self) -> dict[str, Any]:
         return {
@@ -76,8 +85,8 @@ class Strip:
             "tiles": self._tiles,
         }
 
-    def _packed(self, signals: Floats) -> str:
+    def _steps(self, signals: Floats) -> Floats:
         short = self._size - signals.shape[1]
         whole = np.pad(signals, ((0, 0), (0, short)), constant_values=np.nan)
         steps = np.rint(whole.reshape(len(whole), -1, self._step).mean(axis=2) / _STEP_UV)
-        return pack(np.nan_to_num(steps.clip(_MISSING + 1, -_MISSING - 1), nan=_MISSING))
+        return np.asarray(np.nan_to_num(steps.clip(_MISSING + 1, -_MISSING - 1), nan=_MISSING))

@@ -10,9 +10,12 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
 // The inverse of `pack` in strip.py.
 async function unpack(text) {
-  const packed = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const plain = text.startsWith("=");
+  let bytes = Uint8Array.from(atob(plain ? text.slice(1) : text), (letter) => letter.charCodeAt(0));
+  if (!plain) {
+    const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+    bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  }
   const n = bytes.length / 4;
   const values = new Float64Array(n);
   for (let i = 0, sum = 0; i < n; i++) {
