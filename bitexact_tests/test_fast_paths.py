@@ -11,8 +11,8 @@ from fetalbeat._mcu.targets import TARGETS
 from fetalbeat._mcu.toolchain import CSRC, build
 from kernel_cases import GUARD
 
-SOURCES = [CSRC / "biquad.c", CSRC / "vector.c"]
-KERNELS = ["fb_dot", "fb_dot_wide", "fb_correlate", "fb_copy", "fb_biquad_cascade"]
+SOURCES = [CSRC / "biquad.c", CSRC / "fixed.c", CSRC / "vector.c"]
+KERNELS = ["fb_dot", "fb_dot_wide", "fb_correlate", "fb_copy", "fb_biquad_cascade", "fb_bits"]
 GCC = "arm-none-eabi-gcc"
 BUILDS = [
     ("clang", "-Os"),
@@ -81,7 +81,12 @@ def biquads(machine, rng):
     return get(machine, y, len(x)), machine.read(states, np.int32, 2 * len(sections) + 1).tolist()
 
 
-@pytest.mark.parametrize("kernel", [dots, correlate, copy, biquads])
+def bits(machine, rng):
+    x = int(rng.integers(2**64, dtype=np.uint64)) >> int(rng.integers(66))
+    return machine.call("fb_bits", x % 2**32, x >> 32)
+
+
+@pytest.mark.parametrize("kernel", [dots, correlate, copy, biquads, bits])
 def test_output_and_state_are_equal(portable, fast, kernel):
     for seed in range(150):
         expected = kernel(portable, np.random.default_rng(seed))

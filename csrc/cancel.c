@@ -37,8 +37,8 @@ static void matched_taps(fb_cancel_lead *lead, const fb_maternal *maternal, int 
     int16_t share[FB_MAX_LEADS];
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int c = 0; c < leads; c++) {
-        top_q19[c] =
-            fb_cancel_height_q19(&lead[c]) + 256; /* 2 uV: a lead without her counts for nothing */
+        /* 2 uV more, so that a lead without her counts for nothing. */
+        top_q19[c] = fb_cancel_height_q19(&lead[c]) + 256;
         wide[c] = maternal[c].weight_q8 * (INT32_C(1) << 22) / top_q19[c];
     }
     (void)fb_normalise(wide, leads, 8, share);
@@ -143,11 +143,17 @@ static void delay(const int32_t *template_q19, int32_t by_q8, int16_t *delayed_q
     int32_t near_q10 = 8 * by_q8 / 3;
     int32_t far_q10 = by_q8 / 3;
     int32_t bend_q10 = fb_round(by_q8 * by_q8, 7);
+    const int32_t *next = template_q19 + 4;
+    int32_t t0 = template_q19[0], t1 = template_q19[1], t2 = template_q19[2], t3 = template_q19[3];
     for (int k = 0; k < FB_BEAT + 2; k++) {
-        const int32_t *t = template_q19 + FB_EDGE - 1 + k;
-        int32_t sum_q29 = (1024 - 2 * bend_q10) * t[0] + (bend_q10 + near_q10) * t[-1] +
-                          (bend_q10 - near_q10) * t[1] + far_q10 * (t[2] - t[-2]);
+        int32_t t4 = *next++;
+        int32_t sum_q29 = (1024 - 2 * bend_q10) * t2 + (bend_q10 + near_q10) * t1 +
+                          (bend_q10 - near_q10) * t3 + far_q10 * (t4 - t0);
         delayed_q15[k] = fb_sat16(fb_round(sum_q29, 14));
+        t0 = t1;
+        t1 = t2;
+        t2 = t3;
+        t3 = t4;
     }
 }
 

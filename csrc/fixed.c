@@ -1,5 +1,7 @@
 #include "fixed.h"
 
+#include "arch/arm_dsp.h"
+
 int32_t fb_sqrt(uint32_t x)
 {
     uint32_t root = 0;
@@ -22,6 +24,9 @@ unsigned fb_bits(uint64_t x)
         word = (uint32_t)x;
         bits = 0;
     }
+#if FB_ARM_DSP
+    return bits + fb_word_bits(word);
+#else
     for (unsigned step = 16; step != 0; step >>= 1) {
         if (word >> step != 0) {
             word >>= step;
@@ -29,4 +34,5 @@ unsigned fb_bits(uint64_t x)
         }
     }
     return bits + (unsigned)word;
+#endif
 }

@@ -81,6 +81,13 @@ FB_INLINE int64_t fb_smlald(fb_pair a, fb_pair b, int64_t sum)
     return sum;
 }
 
+/* fb_bits of one word. */
+FB_INLINE unsigned fb_word_bits(uint32_t x)
+{
+    __asm__("clz %0, %1" : "=r"(x) : "r"(x));
+    return 32 - (unsigned)x;
+}
+
 /* fb_sat16, left in a whole register. */
 FB_INLINE int32_t fb_ssat16(int32_t x)
 {
