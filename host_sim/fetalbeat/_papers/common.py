@@ -88,7 +88,7 @@ def fetal_series(series: list[Beats], maternal: Beats) -> int:
         if len(intervals) < 3:
             return True, np.inf
         in_step = abs(np.exp(2j * np.pi * cycles(maternal, beats)).mean()) > 0.5
-        return in_step, np.abs(np.diff(intervals)).mean() / np.median(intervals)
+        return bool(in_step), np.abs(np.diff(intervals)).mean() / np.median(intervals)
 
     return min(range(len(series)), key=lambda i: rank(series[i]))
 
