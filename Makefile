@@ -22,6 +22,7 @@ lint: .venv-test/ready
 	.venv-test/bin/mypy
 	@echo clang-format; .venv-test/bin/clang-format --dry-run --Werror $(C_FILES)
 	cppcheck --quiet --error-exitcode=1 --inline-suppr --enable=warning,performance,portability \
+		--suppress=normalCheckLevelMaxBranches \
 		-Icsrc -Ifirmware -Ifirmware/cortex_m csrc examples firmware/app firmware/boards \
 		firmware/cortex_m host_sim/binding
 	for file in csrc/*.c csrc/selftest/*.c host_sim/binding/*.c; do \

@@ -73,6 +73,7 @@ static void loud_directions(const fb_window *window, const fb_noise *noise, int1
     int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
     int16_t taps[FB_MAX_LEADS * FB_MAX_LEADS];
     unsigned shift = whitening(noise, leads, taps);
+    wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int frame = 0; frame < FB_WINDOW_FRAMES; frame++) {
         int32_t direction[FB_MAX_LEADS];
         loudest(window->x_q15 + frame * FB_FRAME * leads, leads, taps, shift, noise->calm_q7[frame],
