@@ -27,6 +27,7 @@ static void design(const fb_noise *noise, int leads, const int32_t *template_q19
     for (int i = 0; i < n; i++) {
         wide[i] = v[i];
     }
+    /* cppcheck-suppress uninitvar ; there is at least one lead */
     (void)fb_normalise(wide, n, TAP_BITS, taps);
     for (int i = 0; i < n; i++) {
         v[i] = taps[i];
@@ -56,6 +57,7 @@ static int32_t filter_frame(const int16_t *x_q15, int leads, const int16_t *taps
             turned[i] = (int16_t)fb_round((int32_t)taps[i] * calm_q7[c], 7);
         }
     }
+    /* cppcheck-suppress uninitvar ; there is at least one lead */
     fb_correlate(x_q15 - FB_LAGS / 2 * leads, (size_t)leads, turned, (size_t)(FB_LAGS * leads),
                  shift, y, FB_FRAME);
     return whole * 32768 / kept_q7;
@@ -84,6 +86,7 @@ void fb_fetal_df(const fb_window *window, const fb_noise *noise, const int32_t *
             wide[c] += fb_abs(part_q4);
         }
     }
+    /* cppcheck-suppress uninitvar ; there is at least one lead */
     (void)fb_normalise(wide, leads, 12, share);
     beat_q4 = beat_q4 < 0 ? 0 : beat_q4;
     shift = fb_bits((uint64_t)beat_q4 >> (4 + BEAT_BITS));

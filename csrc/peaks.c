@@ -36,6 +36,7 @@ void fb_find_peaks(const int16_t *df, int n, int32_t least, fb_peaks *peaks)
             }
         }
     }
+    /* cppcheck-suppress uninitvar ; it reads only `count` of them */
     least = cut_off(df, at, count);
     peaks->count = 0;
     for (int i = 0; i < count; i++) {
