@@ -44,7 +44,8 @@ def test_all_of_set_a(data, part, method):
     assert len(paths) >= 57
     for path in paths[part::PARTS]:
         record = read(path)
-        assert assert_identical(path, *core_input(record.signal, record.fs), method).events > 0
+        found = assert_identical(path, *core_input(record.signal, record.fs), method)
+        assert found.events > (50 if method == "adaptive" else 0)
 
 
 @both_methods

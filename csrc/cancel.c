@@ -7,12 +7,12 @@
 #define QRS (2 * HALF_QRS + 1)
 #define HALF_FIT 21 /* the fit fades out over its last 8 rows */
 #define FIT (2 * HALF_FIT + 1)
-#define MEMORY 16 /* beats */
-#define PASSES 3
-#define MOST_MISFITS 3
-#define SHRINK_Q8 128
-#define FIRST_USUAL_Q12 205
-#define LEAST_LIMIT_Q12 8
+#define MEMORY 16           /* beats */
+#define PASSES 3            /* of aligning the first beats and averaging them */
+#define MOST_MISFITS 3      /* in a row: more than ectopic beats give */
+#define SHRINK_Q8 128       /* half of each fit is left, as it may be the fetus */
+#define FIRST_USUAL_Q12 205 /* 5 % */
+#define LEAST_LIMIT_Q12 8   /* so that a usual size of 0 can grow */
 
 static int32_t *qrs_of(fb_cancel_lead *lead)
 {

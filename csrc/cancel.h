@@ -1,4 +1,4 @@
-/* Step 3: removes the mother's beats from the history, lead by lead.
+/* Removes the mother's beats from the history, lead by lead.
  *
  * A running mean beat is aligned to a fraction of a sample. Its gain, slope and curvature over
  * the QRS are then fitted, each within twice its usual size: breathing moves them a little from

@@ -2,20 +2,20 @@
 
 #include "numeric.h"
 
-#define RIVAL 6 /* the 6th tallest, so that a few artefacts or ectopic beats do not count */
-#define SIDE_LOBE_MS 60
-#define BEAT_Q8 205 /* for a beat in its place, up to the usual number of them */
+#define RIVAL 6         /* the 6th tallest, so that a few artefacts or ectopic beats do not count */
+#define SIDE_LOBE_MS 60 /* a peak this near to a beat is part of it */
+#define BEAT_Q8 205     /* for a beat in its place, up to the usual number of them */
 #define USUAL_BEATS 14
-#define CLEAR_Q8 512    /* past this margin over the rival... */
-#define TALLEST_Q8 2560 /* ...and up to this one, height counts a quarter */
-#define SLOW_CLEAR_Q8 1280
+#define CLEAR_Q8 512       /* past this margin over the rival... */
+#define TALLEST_Q8 2560    /* ...and up to this one, height counts a quarter */
+#define SLOW_CLEAR_Q8 1280 /* the most margin that counts in a slow path */
 #define UNDER_Q8 384
 #define IN_STEP_MS 20
 #define IN_STEP_Q8 205 /* the share lost by the largest group of beats at one maternal phase */
 #define COMPANY 3      /* other beats at its phase, for a beat to be in step */
 #define JITTER_Q8 10   /* a millisecond, at the usual interval */
 #define USUAL_RR_MS 430
-#define MOST_JITTER_MS 40
+#define MOST_JITTER_MS 40 /* a premature beat costs no more than this */
 #define SKIP_Q8 512
 
 /* Any noise has a few tall peaks in some rhythm, so a slow path is judged by its margins alone. */

@@ -6,7 +6,7 @@
 
 #include "peaks.h"
 
-/* Sets the path's evidence, and takes the rival's height off each beat's. */
+/* Sets the path's evidence, and turns each beat's height into its margin over those peaks. */
 void fb_weigh_evidence(const fb_peaks *peaks, fb_beats *path);
 
 #endif

@@ -1,4 +1,4 @@
-/* Step 4: the one filter over leads and lags that best shows a fetal template in this noise.
+/* The one filter over leads and lags that best shows a fetal template in this noise.
  * A template has FB_LAGS rows, leads interleaved, around the beat. */
 #ifndef FB_FILTER_H
 #define FB_FILTER_H

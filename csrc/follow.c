@@ -3,9 +3,9 @@
 #include "evidence.h"
 #include "numeric.h"
 
-#define LEAST_PEAK_Q8 256
-#define GUESSED_HEIGHT_Q8 1024
-#define NO_MOTHER_MS 2000
+#define LEAST_PEAK_Q8 256        /* heights are in units of the noise */
+#define GUESSED_HEIGHT_Q8 1024   /* about the faintest that a search can find */
+#define NO_MOTHER_MS 2000        /* a phase that is under no beat */
 #define TAILS_Q12 INT32_C(24576) /* Student's t with 6 degrees of freedom */
 #define SPREAD_Q8 40             /* 6 x the variance of a beat's height, as a share of its square */
 

@@ -1,4 +1,4 @@
-/* Step 5: the fetal beats that a template leads to, and the evidence that they are real. */
+/* The fetal beats that a template leads to, and the evidence that they are real. */
 #ifndef FB_FOLLOW_H
 #define FB_FOLLOW_H
 

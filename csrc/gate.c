@@ -5,18 +5,17 @@
 #include "shape.h"
 
 /* Evidence. Noise and mothers alone give 5 to 10, and seldom 15; a clear fetus gives 40. */
-#define SURE_Q8 5120   /* no need to search */
-#define TRUST_Q8 4352  /* trusted at once */
-#define USURP_Q8 4352  /* may replace a trusted template */
-#define NOISE_Q8 2816  /* what is over this is summed... */
-#define CREDIT_Q8 3072 /* ...and trusted at this */
-#define REOPEN_Q8 1536
-#define STAY_Q8 0
+#define SURE_Q8 5120    /* no need to search */
+#define TRUST_Q8 4352   /* trusted at once */
+#define NOISE_Q8 2816   /* what is over this is summed... */
+#define CREDIT_Q8 3072  /* ...and trusted at this */
+#define REOPEN_Q8 1536  /* opens a trusted gate... */
+#define STAY_Q8 0       /* ...and keeps it open */
 #define BETTER_Q8 512   /* by which a search must win... */
 #define SHARPER_Q8 1536 /* ...if it found the same beats */
 
-#define TRUST_TICKS 30
-#define WARY_TICKS 3
+#define TRUST_TICKS 30 /* outlasts a burst of noise */
+#define WARY_TICKS 3   /* half a window: her unremoved beats stay in it */
 #define ADULT_BEATS 12 /* in the window: under 120 bpm */
 #define FETAL_BEATS 11 /* in the history: from about 100 bpm */
 /* Fetal beats are 0.36 to 0.9 sharp; a shaken electrode's mostly under 0.3, like a 22 Hz sine. */
@@ -24,8 +23,8 @@
 #define EAGER_SEARCHES 4 /* one a second; then one in two seconds... */
 #define WEARY_SEARCHES 8 /* ...and from this many on, one in three */
 #define SAME_BEAT_MS 40
-#define TRUSTED_LEARNING_Q8 38
-#define UNTRUSTED_LEARNING_Q8 77
+#define TRUSTED_LEARNING_Q8 38   /* follows a turning fetus in some seconds */
+#define UNTRUSTED_LEARNING_Q8 77 /* a first template is rough */
 
 static int same_beats(const fb_beats *a, const fb_beats *b)
 {
@@ -61,7 +60,7 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
     fb_search(scene, template_q19, &found);
     same = same_beats(path, &found);
     if (gate->held && (found.evidence_q8 <= path->evidence_q8 + (same ? SHARPER_Q8 : BETTER_Q8) ||
-                       (gate->trust && found.evidence_q8 <= USURP_Q8))) {
+                       (gate->trust && found.evidence_q8 <= TRUST_Q8))) {
         return;
     }
     learn(gate, scene->window.leads, template_q19, 256);

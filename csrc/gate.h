@@ -1,4 +1,4 @@
-/* Step 7: which template to follow, when to search for another, and whether to speak at all.
+/* Which template to follow, when to search for another, and whether to speak at all.
  *
  * A template is trusted once its path has shown strong evidence, at once or over several ticks.
  * While it is trusted, weak evidence is enough, because it was not fitted to the present noise;

@@ -2,12 +2,12 @@
 
 #include "numeric.h"
 
-#define STRETCHES 5 /* of 1.3 s: most hold a beat, even at 40 bpm */
-#define SPAN 10     /* 200 ms: fits between beats, even at 160 bpm */
-#define LEAST_LIKENESS_Q12 1024
-#define SMOOTH_Q8 96
-#define MOST_CONTRAST_Q4 160 /* past 10, one lead is as good as another */
-#define BEAT_LEVEL_Q10 563
+#define STRETCHES 5             /* of 1.3 s: most hold a beat, even at 40 bpm */
+#define SPAN 10                 /* 200 ms: fits between beats, even at 160 bpm */
+#define LEAST_LIKENESS_Q12 1024 /* so that a lead can win its weight back */
+#define SMOOTH_Q8 96            /* a third, and an eighth more for the height lost */
+#define MOST_CONTRAST_Q4 160    /* past 10, one lead is as good as another */
+#define BEAT_LEVEL_Q10 563      /* a peak pays from 0.55 of a usual beat */
 
 /* 40 to 187 bpm. Loose, so that ectopic beats are taken too. */
 static const fb_rhythm rhythm = {.shortest_ms = 320,

@@ -1,4 +1,4 @@
-/* Step 2: the mother's beats, from a moving-average detection function over all leads.
+/* The mother's beats, from a moving-average detection function over all leads.
  *
  * Each lead is smoothed to 16 Hz, which favours her wide QRS over the fetus's narrow one, then
  * rectified and averaged over 60 ms. This envelope is kept at 50 Hz. */

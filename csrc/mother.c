@@ -3,8 +3,8 @@
 #include "numeric.h"
 #include "vector.h"
 
-#define REFRACTORY_MS 280
-#define ALIKE_Q12 2048 /* noise reaches about 0.4 */
+#define REFRACTORY_MS 280 /* under her shortest interval, by what alignment moves */
+#define ALIKE_Q12 2048    /* noise reaches about 0.4 */
 #define LEAST_BEATS 2
 
 int fb_mother_seen(const fb_mother *mother)

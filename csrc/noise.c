@@ -3,8 +3,8 @@
 #include "numeric.h"
 #include "vector.h"
 
-#define SETTLED_FRAMES                                                                             \
-    (FB_WINDOW_FRAMES - 2 * FB_TICK_FRAMES) /* no maternal beat is removed from these any more */
+/* No maternal beat is removed from these any more. */
+#define SETTLED_FRAMES (FB_WINDOW_FRAMES - 2 * FB_TICK_FRAMES)
 #define MEMORY_S 5
 #define SPAN 10                  /* rows that share a loudness: about a fetal QRS */
 #define MOST_Q7 4095             /* 32 noise units, so that a span's energy is within 2^30 */

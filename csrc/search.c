@@ -4,10 +4,10 @@
 #include "shape.h"
 #include "vector.h"
 
-#define AXES 2
+#define AXES 2            /* one may be the mother's residue */
 #define PROMISING_Q8 2048 /* evidence that is worth a second round... */
 #define AMPLE_Q8 5120     /* ...and that needs none */
-#define ROUNDS 12
+#define ROUNDS 12         /* of the power method */
 #define AXIS_BITS 12
 #define QUIET_Q7 1280 /* an instant under about 3 noise units counts for little */
 #define MOST_HALF_Q19 INT32_C(262136)

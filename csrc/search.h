@@ -1,4 +1,4 @@
-/* Step 6: a blind search for the fetus.
+/* A blind search for the fetus.
  *
  * With the leads whitened, noise points every way and fetal beats point one way. So the principal
  * axes of each frame's loudest instant separate the sources, as ICA would, in one pass. A spike

@@ -8,7 +8,6 @@ from .window import LAGS, SLOW_BEATS, Beats, Hers, Window
 
 SURE_Q8 = 5120
 TRUST_Q8 = 4352
-USURP_Q8 = 4352
 NOISE_Q8 = 2816
 CREDIT_Q8 = 3072
 REOPEN_Q8 = 1536
@@ -50,7 +49,7 @@ class Gate:
         template_q19, found = search(scene)
         same = _same_beats(path, found)
         better = found.evidence_q8 > path.evidence_q8 + (SHARPER_Q8 if same else BETTER_Q8)
-        if self._held and (not better or (self._trust and found.evidence_q8 <= USURP_Q8)):
+        if self._held and (not better or (self._trust and found.evidence_q8 <= TRUST_Q8)):
             return path
         self._learn(template_q19, 256)
         self._held = self._moved = True
