@@ -60,6 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            warnings.simplefilter("ignore", DeprecationWarning)  # meant for programmers
             args = _parse(sys.argv[1:] if argv is None else argv)
             status = int(args.run(args))
             sys.stdout.flush()
