@@ -7,16 +7,19 @@
 /* Evidence. Noise and mothers alone give 5 to 10, and seldom 15; a clear fetus gives 40. */
 #define SURE_Q8 5120    /* no need to search */
 #define TRUST_Q8 4352   /* trusted at once */
-#define NOISE_Q8 2816   /* what is over this is summed... */
-#define CREDIT_Q8 3072  /* ...and trusted at this */
+#define CREDIT_Q8 3072  /* trusted once what is over the noise sums to this */
 #define REOPEN_Q8 1536  /* opens a trusted gate... */
 #define STAY_Q8 0       /* ...and keeps it open */
 #define BETTER_Q8 512   /* by which a search must win... */
 #define SHARPER_Q8 1536 /* ...if it found the same beats */
 
+/* The evidence that noise seldom passes. It has fewer beats to work with in a slow path. */
+#define NOISE_Q8 2816
+#define NOISE_PER_BEAT_Q8 154
+
 #define TRUST_TICKS 30 /* outlasts a burst of noise */
 #define WARY_TICKS 3   /* half a window: her unremoved beats stay in it */
-#define ADULT_BEATS 12 /* in the window: under 120 bpm */
+#define ADULT_BEATS 13 /* fewer in the window: up to about 125 bpm */
 #define FETAL_BEATS 11 /* in the history: from about 100 bpm */
 /* Fetal beats are 0.36 to 0.9 sharp; a shaken electrode's mostly under 0.3, like a 22 Hz sine. */
 #define NARROW_Q12 1229
@@ -71,6 +74,9 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
     }
     gate->held = gate->moved = 1;
     if (!same) {
+        /* While a fetus keeps step with her, the mother's template learns it; when it stops, the
+         * subtraction leaves its image, and for a moment the last real beats vouch for that. */
+        gate->wary = gate->open ? WARY_TICKS : gate->wary;
         gate->trust = gate->open = 0;
         gate->changed = 1;
         gate->credit_q8 = 0;
@@ -82,8 +88,8 @@ static int is_suspect(const fb_gate *gate, const fb_beats *path, const fb_shape 
                       const fb_hers *mother)
 {
     int slow_and_wide = path->count < FB_SLOW_BEATS && shape->sharp_q12 < NARROW_Q12;
-    /* What was taken for her may be an artefact, if it is much the smaller... */
-    int she_is_missed = !gate->open && path->count < ADULT_BEATS && shape->large;
+    /* What was taken for her may be an artefact, if it is uneven or much the smaller... */
+    int she_is_missed = !gate->open && path->count < ADULT_BEATS && (gate->doubt || shape->large);
     /* ...or the fetus, if it is both the faster and the sharper. */
     int swapped = mother->count >= FETAL_BEATS && mother->count > path->count &&
                   mother->sharp_q12 > shape->sharp_q12;
@@ -96,7 +102,8 @@ static void judge(fb_gate *gate, const fb_beats *path, int suspect)
     int32_t evidence_q8 = gate->wary || suspect ? fb_min(path->evidence_q8, 0) : path->evidence_q8;
     int32_t credit_q8 = 0;
     if (!gate->trust) {
-        credit_q8 = fb_max(gate->credit_q8 + evidence_q8 - NOISE_Q8, 0);
+        int32_t noise_q8 = NOISE_Q8 - NOISE_PER_BEAT_Q8 * fb_max(FB_SLOW_BEATS - path->count, 0);
+        credit_q8 = fb_max(gate->credit_q8 + evidence_q8 - noise_q8, 0);
     }
     if (evidence_q8 > TRUST_Q8 || credit_q8 > CREDIT_Q8) {
         gate->trust = TRUST_TICKS;
@@ -140,6 +147,7 @@ void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_be
     }
     fb_measure_shape(&scene->window, noise, scene->mother, path, &shape);
     gate->wary = (uint8_t)(mother_seen ? fb_max(gate->wary - 1, 0) : WARY_TICKS);
+    gate->doubt = (uint8_t)(scene->mother->plain ? fb_max(gate->doubt - 1, 0) : WARY_TICKS);
     judge(gate, path, is_suspect(gate, path, &shape, scene->mother));
     open = gate->trust && mother_seen && may_be_open(gate, path);
     gate->fresh = open && !gate->open;

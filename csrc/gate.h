@@ -19,7 +19,8 @@ typedef struct {
     uint8_t open;
     uint8_t fresh;    /* it opened at this tick */
     uint8_t changed;  /* it turned to another source at this tick */
-    uint8_t wary;     /* ticks until the mother has been seen for long enough */
+    uint8_t wary;     /* ticks until any path can earn trust... */
+    uint8_t doubt;    /* ...and until one at an adult's rate can */
     uint8_t rest;     /* ticks until the next search */
     uint8_t searches; /* since the evidence was last strong */
 } fb_gate;

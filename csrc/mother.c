@@ -5,6 +5,7 @@
 
 #define REFRACTORY_MS 280 /* under her shortest interval, by what alignment moves */
 #define ALIKE_Q12 2048    /* noise reaches about 0.4 */
+#define PLAIN_Q12 3072    /* the jolts of a shaken electrode reach about 0.7 */
 #define LEAST_BEATS 2
 
 int fb_mother_seen(const fb_mother *mother)
@@ -73,7 +74,10 @@ void fb_mother_tick(fb_mother *mother, fb_maternal *maternal, fb_cancel_lead *le
         }
         hers->ms[hers->count++] = (int16_t)ms;
         mother->likeness_q12 =
-            (int16_t)(mother->likeness_q12 + fb_round(likeness_q12 - mother->likeness_q12, 2));
+            (int16_t)(window->first && i == 0
+                          ? likeness_q12
+                          : mother->likeness_q12 +
+                                fb_round(likeness_q12 - mother->likeness_q12, 2));
         /* An ectopic beat is unlike the others, but it is hers if they are. */
         if (fb_max(likeness_q12, mother->likeness_q12) > ALIKE_Q12) {
             fb_rate_beat(&mother->rate, scene->out,
@@ -81,6 +85,7 @@ void fb_mother_tick(fb_mother *mother, fb_maternal *maternal, fb_cancel_lead *le
                          fb_round(100 * likeness_q12, 12), 1);
         }
     }
+    hers->plain = mother->likeness_q12 > PLAIN_Q12 && mother->rate.shown_rr_ms != 0;
     hers->sharp_q12 = mother->cancel.sharp_q12;
     for (int c = 0; c < window->leads; c++) {
         hers->height_q15[c] = fb_sat16(fb_floor(fb_cancel_height_q19(&lead[c]), 4));

@@ -5,7 +5,9 @@
 #define LOWEST 400
 #define HIGHEST 2500
 #define AGREEMENTS_TO_START 3
-#define STALEST_MS 2600 /* with the latency, under 5 s; and over a skipped beat at 50 bpm */
+/* A slow fetal rate can change by 10 % within two beats. The mother's outlasts an ectopic beat. */
+#define STALEST_FETAL_MS FB_LONGEST_RR_MS
+#define STALEST_MATERNAL_MS 2600
 
 int32_t fb_aged(int32_t at_ms)
 {
@@ -74,7 +76,9 @@ void fb_rate_beat(fb_rate *rate, const fb_output *out, int32_t at_ms, int32_t qu
 
 void fb_rate_settle(fb_rate *rate, const fb_output *out, int32_t until_ms)
 {
-    int32_t stale_ms = rate->event_ms + fb_min(fb_floor(7 * rate->shown_rr_ms, 1), STALEST_MS);
+    int32_t most_ms =
+        rate->beat_kind == FB_EVENT_FETAL_BEAT ? STALEST_FETAL_MS : STALEST_MATERNAL_MS;
+    int32_t stale_ms = rate->event_ms + fb_min(fb_floor(7 * rate->shown_rr_ms, 1), most_ms);
     if (until_ms > stale_ms) {
         fb_rate_withdraw(rate, out, stale_ms);
     }

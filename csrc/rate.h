@@ -3,7 +3,7 @@
  * A rate starts once four RR intervals in a row agree, and is the mean of two. From then on every
  * interval that agrees with the last one shown renews it, unless it starts at an extra or unsure
  * beat; so a missed or extra beat changes nothing. It is withdrawn 3.5 intervals after its last
- * renewal, or 2.6 s if that is sooner. */
+ * renewal, and at the latest after 1.56 s, or 2.6 s for the mother. */
 #ifndef FB_RATE_H
 #define FB_RATE_H
 

@@ -40,15 +40,21 @@ static void set_signal(fb_report *report, const fb_output *out, unsigned signal,
  * and one of them may well be tall. */
 static int32_t quality(const fb_beats *path, int beat)
 {
+    const fb_candidate *own = &path->beat[beat];
     int32_t sum_q8 = 0;
+    int32_t most = 100;
     for (int i = beat - NEIGHBOURS; i <= beat + NEIGHBOURS; i++) {
         sum_q8 += fb_min(path->beat[fb_clamp(i, 0, path->count - 1)].height, CLEAR_Q8);
     }
-    if (path->beat[beat].height < 0 && sum_q8 >= 3 * CLEAR_Q8) {
+    if (own->height < 0 && sum_q8 >= 3 * CLEAR_Q8) {
         return -1; /* among clear beats, noise in the place of a skipped one */
     }
-    sum_q8 = fb_min(sum_q8, (2 * NEIGHBOURS + 1) * (path->beat[beat].height + OWN_Q8));
-    return 100 * sum_q8 / ((2 * NEIGHBOURS + 1) * CLEAR_Q8);
+    if (beat > 0 && fb_is_under_mother(own - 1) && fb_is_under_mother(own) &&
+        own->height < CLEAR_Q8) {
+        most = RATE_QUALITY - 1; /* the interval is hers, and the beat may be her residue */
+    }
+    sum_q8 = fb_min(sum_q8, (2 * NEIGHBOURS + 1) * (own->height + OWN_Q8));
+    return fb_min(100 * sum_q8 / ((2 * NEIGHBOURS + 1) * CLEAR_Q8), most);
 }
 
 static void beat(fb_report *report, const fb_output *out, int32_t at_ms, int32_t quality)

@@ -70,6 +70,7 @@ typedef struct {
     int16_t ms[FB_MOST_BEATS];
     int16_t sharp_q12;                /* as in fb_shape */
     int16_t height_q15[FB_MAX_LEADS]; /* of her mean QRS */
+    int16_t plain;                    /* nonzero if they are much alike, and have a rate */
 } fb_hers;
 
 #endif

@@ -1,7 +1,7 @@
 """Accuracy on the public recordings, beside the least that is acceptable and the goal.
 
-Parts: fetal, rates, latency, maternal, false, leads, fs and, only on request, the classic method's
-variants. docs/stress.md defines each figure.
+Parts: fetal, rates, latency, maternal, false, noisy, leads, fs and, only on request, the classic
+method's variants. docs/stress.md defines each figure.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
-from evaluation import command, rates, recordings
+from evaluation import cases, command, rates, recordings
 from evaluation.live import Detector, Run
 from evaluation.recordings import Labelled
 from fetalbeat._analysis.scoring import event4, event5, match
@@ -25,6 +25,7 @@ from scipy.signal import resample_poly
 
 HALVES = {"odd": slice(0, None, 2), "even": slice(1, None, 2)}
 """By place in the list of records: the 1st, 3rd and so on are odd."""
+LASTING = (("muscle noise", "MA", 15), ("motion", "EM", 40), ("motion", "EM", 80))
 _COMPARE = {"≥": operator.ge, "≤": operator.le, "<": operator.lt, ">": operator.gt}
 
 
@@ -161,18 +162,36 @@ def maternal(bench: Bench) -> Iterator[Figure]:
 
 def false_beats(bench: Bench) -> Iterator[Figure]:
     adults = {one.name: (one.signal, one.fs) for one in recordings.folder(bench.data, "mitdb")}
+    adults |= {f"{k}/{c + 1}": (x[:, [c]], fs) for k, (x, fs) in adults.items() for c in range(2)}
     noises = {
         f"{name}×{gain}": (gain * recordings.noise(bench.data, name), float(recordings.NOISE_FS))
         for name in recordings.NOISES
         for gain in (1, 0.1)
     }
-    for name, signals in (("mitdb adults", adults), ("nstdb noise", noises)):
+    for name, signals in (("mitdb, 1 and 2 leads", adults), ("nstdb noise", noises)):
         runs = {key: bench.detector.run(*signal, live=False) for key, signal in signals.items()}
         counts = {key: 60 * len(run.fetal.time) / run.seconds for key, run in runs.items()}
         shown = sum(rates.judge(run, np.zeros(0), False).shown.sum() for run in runs.values())
         note = f"a rate for {shown * rates.STEP_S:.0f} s in all; {_worst(counts, False)}"
         what = f"fetal beats a minute, {name}, worst"
         yield Figure(what, max(counts.values()), "< 0.5", "≤ 0", note)
+
+
+def lasting_noise(bench: Bench) -> Iterator[Figure]:
+    """Real noise on every lead, from the start of each record to its end."""
+    for name, noise, rms_uv in LASTING:
+        scores, steps = [], {}
+        for which, one in enumerate(bench.records(recordings.SET_A)):
+            added = cases.source(name, bench.data, which, rms_uv).noise(noise, 60, rms_uv)
+            run = bench.detector.run(one.signal + added, one.fs, live=False)
+            scores.append(f1(one, run))
+            steps[one.name] = rate_steps(one, run)
+        right, wrong, _, _ = np.sum(list(steps.values()), axis=0)
+        seconds = _worst({key: one[1] * rates.STEP_S for key, one in steps.items()}, False)
+        note = f"{100 * wrong / max(right + wrong, 1):.1f} % of rates wrong; {seconds} s"
+        yield Figure(
+            f"F1, set A under {rms_uv} µV RMS of {name}", float(np.mean(scores)), note=note
+        )
 
 
 def fewer_leads(bench: Bench) -> Iterator[Figure]:
@@ -217,6 +236,7 @@ PARTS = {
     "latency": latency,
     "maternal": maternal,
     "false": false_beats,
+    "noisy": lasting_noise,
     "leads": fewer_leads,
     "fs": slower_rates,
     "variants": classic_variants,

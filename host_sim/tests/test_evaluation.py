@@ -113,10 +113,21 @@ def test_adaptive_meets_every_limit_of_the_accuracy_table(data, capsys):
     assert accuracy["main"](["--data", str(data), "--only", only]) == 0, capsys.readouterr().out
 
 
-def test_adaptive_shows_no_wrong_rate_under_stress(data, capsys):
+def test_adaptive_passes_the_stress_suite(data, capsys):
     stress["main"](["--data", str(data), "--json"])
     rows = json.loads(capsys.readouterr().out)["cases"]
     assert len(rows) > 30
-    assert [row["case"] for row in rows if row["wrong_s"]] == []
-    # A known miss, listed in docs/accuracy.md: a weak fetus at 50 bpm is found late.
-    assert {row["case"] for row in rows if row["passed"] is False} <= {"steady-50"}
+    assert [row["case"] for row in rows if row["passed"] is False] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "which", "seed"),
+    [
+        pytest.param("mother-alone-shaken", 2, 4, id="jolts-are-taken-for-her"),
+        pytest.param("fetus-stops", 1, 7, id="her-template-has-learnt-the-fetus"),
+        pytest.param("deceleration", 2, 11, id="the-path-turns-to-her-residue"),
+    ],
+)
+def test_the_mother_is_not_shown_as_the_fetus(data, name, which, seed):
+    trial = cases.build(name, data, which, seed)
+    assert stress["judge_trial"](name, trial, live.Detector().run(trial.signal, 1000)).passed

@@ -51,6 +51,10 @@ def test_one_missed_beat_does_not_interrupt_the_rate():
     assert all(bpm for _, bpm in rates(sorted({*STEADY} - {6000}))[:-1])
 
 
+def test_a_slow_rate_is_not_held_over_a_missed_beat():
+    assert rates([1000, 2000, 3000, 4000, 5000, 7000]) == [(5000, 60), (6560, 0)]
+
+
 def test_a_deceleration_is_followed_within_10_percent():
     curve = [(5, 140), (17, 60), (22, 60), (34, 140)]
     beats_ms = 1000 * beat_times(curve, 40, lambda _: 0, 0.5) // 1

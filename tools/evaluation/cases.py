@@ -75,6 +75,15 @@ class Source:
         record = recordings.load(self.data / recordings.SET_A / f"{DISTURBED[self.which]}.hea")
         return Trial(record.signal.copy(), record.beats, over, complete=False)
 
+    def noise(self, name: str, seconds: int, rms_uv: float) -> Floats:
+        """Real noise: two stretches of two leads each."""
+        noise, length = recordings.noise(self.data, name), seconds * recordings.NOISE_FS
+        starts = self.rng.integers(0, len(noise) - length, 2)
+        added = np.hstack([noise[at : at + length] for at in starts])
+        added = resample_poly(added - added.mean(axis=0), FS, recordings.NOISE_FS, axis=0)
+        fade = np.minimum(1, np.minimum(np.arange(len(added)), np.arange(len(added))[::-1]) / 200)
+        return np.asarray(rms_uv * added / added.std(axis=0) * fade[:, None])
+
     def now_and_then(self, times: Floats) -> list[int]:
         """Every 7th to 12th of the beats from 15 to 60 s."""
         picks = np.searchsorted(times, 15) + np.cumsum(self.rng.integers(7, 13, len(times)))
@@ -176,24 +185,15 @@ def pops(s: Source) -> Trial:
     return trial
 
 
-def _noise(s: Source, name: str, seconds: int, rms_uv: float) -> Floats:
-    """Real noise: two stretches of two leads each."""
-    noise, length = recordings.noise(s.data, name), seconds * recordings.NOISE_FS
-    added = np.hstack([noise[at : at + length] for at in s.rng.integers(0, len(noise) - length, 2)])
-    added = resample_poly(added - added.mean(axis=0), FS, recordings.NOISE_FS, axis=0)
-    fade = np.minimum(1, np.minimum(np.arange(len(added)), np.arange(len(added))[::-1]) / 200)
-    return np.asarray(rms_uv * added / added.std(axis=0) * fade[:, None])
-
-
 def burst(s: Source, name: str, rms_uv: float) -> Trial:
     trial = s.real()
-    trial.signal[FAULT[0] * FS : FAULT[1] * FS] += _noise(s, name, FAULT[1] - FAULT[0], rms_uv)
+    trial.signal[FAULT[0] * FS : FAULT[1] * FS] += s.noise(name, FAULT[1] - FAULT[0], rms_uv)
     return trial
 
 
 def mother_shaken(s: Source) -> Trial:
     """Five minutes of her alone, under electrode motion, much of which has a rhythm of its own."""
-    return s.mix(_none(), s.mother(seconds=300) + _noise(s, "EM", 300, 100), None)
+    return s.mix(_none(), s.mother(seconds=300) + s.noise("EM", 300, 100), None)
 
 
 def mains(s: Source, hz: float, span: tuple[int, int] | None = None) -> Trial:

@@ -8,16 +8,18 @@ from .window import LAGS, SLOW_BEATS, Beats, Hers, Window
 
 SURE_Q8 = 5120
 TRUST_Q8 = 4352
-NOISE_Q8 = 2816
 CREDIT_Q8 = 3072
 REOPEN_Q8 = 1536
 STAY_Q8 = 0
 BETTER_Q8 = 512
 SHARPER_Q8 = 1536
 
+NOISE_Q8 = 2816
+NOISE_PER_BEAT_Q8 = 154
+
 TRUST_TICKS = 30
 WARY_TICKS = 3
-ADULT_BEATS = 12
+ADULT_BEATS = 13
 FETAL_BEATS = 11
 NARROW_Q12 = 1229
 EAGER_SEARCHES = 4
@@ -37,7 +39,7 @@ class Gate:
         self._ar = window.ar
         self._template_q19 = window.ar.zeros(LAGS, window.leads)
         self._held = self._moved = self.open = self.fresh = self.changed = False
-        self._trust = self._wary = self._rest = self._searches = 0
+        self._trust = self._wary = self._doubt = self._rest = self._searches = 0
         self._rr_ms: Value = 0
         self.credit_q8: Value = 0
         self.centre_q4: Value = 0
@@ -54,6 +56,7 @@ class Gate:
         self._learn(template_q19, 256)
         self._held = self._moved = True
         if not same:
+            self._wary = WARY_TICKS if self.open else self._wary
             self._trust, self.credit_q8, self.open, self.changed = 0, 0, False, True
         return found
 
@@ -64,14 +67,15 @@ class Gate:
     def _is_suspect(self, path: Beats, shape: Shape, mother: Hers) -> bool:
         count = len(path.beat)
         slow_and_wide = count < SLOW_BEATS and shape.sharp_q12 < NARROW_Q12
-        she_is_missed = not self.open and count < ADULT_BEATS and shape.large
+        she_is_missed = not self.open and count < ADULT_BEATS and (self._doubt or shape.large)
         faster = len(mother.ms) >= FETAL_BEATS and len(mother.ms) > count
         swapped = faster and mother.sharp_q12 > shape.sharp_q12
         return bool(slow_and_wide or she_is_missed or swapped)
 
     def _judge(self, path: Beats, suspect: bool) -> None:
         evidence_q8 = min(path.evidence_q8, 0) if self._wary or suspect else path.evidence_q8
-        credit_q8 = 0 if self._trust else max(self.credit_q8 + evidence_q8 - NOISE_Q8, 0)
+        noise_q8 = NOISE_Q8 - NOISE_PER_BEAT_Q8 * max(SLOW_BEATS - len(path.beat), 0)
+        credit_q8 = 0 if self._trust else max(self.credit_q8 + evidence_q8 - noise_q8, 0)
         self._trust = max(self._trust - 1, 0)
         if evidence_q8 > TRUST_Q8 or credit_q8 > CREDIT_Q8:
             self._trust, self._rr_ms = TRUST_TICKS, self._mean_rr_ms(path)
@@ -95,6 +99,7 @@ class Gate:
             self._searches = 0
         shape = measure_shape(scene.window, scene.noise, scene.mother, path)
         self._wary = max(self._wary - 1, 0) if mother_seen else WARY_TICKS
+        self._doubt = max(self._doubt - 1, 0) if scene.mother.plain else WARY_TICKS
         self._judge(path, self._is_suspect(path, shape, scene.mother))
         is_open = self._trust > 0 and mother_seen and self._may_be_open(path)
         self.fresh, self.open = is_open and not self.open, is_open

@@ -19,6 +19,7 @@ from .window import (
 
 REFRACTORY_MS = 280
 ALIKE_Q12 = 2048
+PLAIN_Q12 = 3072
 LEAST_BEATS = 2
 
 
@@ -30,6 +31,7 @@ class Mother:
         self._likeness_q12: Value = 0
         self.rate = Rate(window.ar, Kind.MATERNAL_BEAT, window.sink)
         self._times: list[Value] = []
+        self._plain = False
 
     @property
     def seen(self) -> bool:
@@ -38,7 +40,8 @@ class Mother:
     @property
     def hers(self) -> Hers:
         ar, cancel = self._window.ar, self._cancel
-        return Hers(self._times, cancel.sharp_q12, ar.sat16(ar.floor(cancel.height_q19(), 4)))
+        height_q15 = ar.sat16(ar.floor(cancel.height_q19(), 4))
+        return Hers(self._times, cancel.sharp_q12, height_q15, self._plain)
 
     def slide(self) -> None:
         self._times = [ms - TICK_MS for ms in self._times if ms > TICK_MS // 2]
@@ -64,9 +67,12 @@ class Mother:
             rows = cancel.start(rows)
         for row, following in zip(rows, [*rows[1:], after], strict=False):
             ms = cancel.beat(row, following)
+            if self._window.first and not self._times:
+                self._likeness_q12 = cancel.likeness_q12
             self._times = [*self._times, ms][-MOST_BEATS:]
             self._likeness_q12 += ar.round(cancel.likeness_q12 - self._likeness_q12, 2)
             if max(cancel.likeness_q12, self._likeness_q12) > ALIKE_Q12:
                 at_ms = ms + cancel.centre_ms + CENTRE_ZERO_MS
                 self.rate.beat(at_ms, ar.round(100 * cancel.likeness_q12, 12))
+        self._plain = bool(self._likeness_q12 > PLAIN_Q12 and self.rate.shown_rr_ms)
         self.rate.settle(min((READY_ROW - HISTORY) * SAMPLE_MS, self._window.sink.last_ms))

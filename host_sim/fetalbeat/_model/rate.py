@@ -8,7 +8,7 @@ SHORTEST_MS, LONGEST_MS = 230, 1560
 LOWEST, HIGHEST = 400, 2500
 LONG_AGO_MS = -30000
 AGREEMENTS_TO_START = 3
-STALEST_MS = 2600
+STALEST_MS = {Kind.FETAL_BEAT: LONGEST_MS, Kind.MATERNAL_BEAT: 2600}
 
 
 def aged(at_ms: Value) -> Value:
@@ -47,7 +47,8 @@ class Rate:
         self.beat_ms, self.rr_ms = at_ms, rr_ms
 
     def settle(self, until_ms: Value) -> None:
-        stale_ms = self.event_ms + min(self._ar.floor(7 * self.shown_rr_ms, 1), STALEST_MS)
+        most_ms = STALEST_MS[self._beat_kind]
+        stale_ms = self.event_ms + min(self._ar.floor(7 * self.shown_rr_ms, 1), most_ms)
         if until_ms > stale_ms:
             self.withdraw(stale_ms)
 

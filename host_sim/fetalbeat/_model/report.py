@@ -50,10 +50,13 @@ class Report:
     def _quality(self, path: Beats, beat: int) -> Value:
         near = range(beat - NEIGHBOURS, beat + NEIGHBOURS + 1)
         sum_q8 = sum(min(path.beat[clamp(i, 0, len(path.beat) - 1)].height, CLEAR_Q8) for i in near)
-        if path.beat[beat].height < 0 and sum_q8 >= 3 * CLEAR_Q8:
+        own = path.beat[beat]
+        if own.height < 0 and sum_q8 >= 3 * CLEAR_Q8:
             return -1
-        sum_q8 = min(sum_q8, len(near) * (path.beat[beat].height + OWN_Q8))
-        return self._window.ar.div(100 * sum_q8, len(near) * CLEAR_Q8)
+        hers = beat > 0 and path.beat[beat - 1].under_mother and own.under_mother
+        most = RATE_QUALITY - 1 if hers and own.height < CLEAR_Q8 else 100
+        sum_q8 = min(sum_q8, len(near) * (own.height + OWN_Q8))
+        return min(self._window.ar.div(100 * sum_q8, len(near) * CLEAR_Q8), most)
 
     def _beat(self, at_ms: Value, quality: Value) -> None:
         if quality >= 0 and at_ms > max(self._rate.beat_ms + REFRACTORY_MS, self._signal_ms):

@@ -64,6 +64,7 @@ class Hers:
     ms: list[Value]
     sharp_q12: Value
     height_q15: Array
+    plain: bool
 
 
 def nearest_row(x: Value, per_row: int = SAMPLE_MS) -> int:
