@@ -19,6 +19,7 @@
 
 #define TRUST_TICKS 30 /* outlasts a burst of noise */
 #define WARY_TICKS 3   /* half a window: her unremoved beats stay in it */
+#define DOUBT_TICKS 9  /* the most that doubt adds up to */
 #define ADULT_BEATS 13 /* fewer in the window: up to about 125 bpm */
 #define FETAL_BEATS 11 /* in the history: from about 100 bpm */
 /* Fetal beats are 0.36 to 0.9 sharp; a shaken electrode's mostly under 0.3, like a 22 Hz sine. */
@@ -44,6 +45,16 @@ static int16_t mean_rr_ms(const fb_beats *path)
 {
     int last = path->count - 1;
     return (int16_t)(last < 1 ? 0 : (path->beat[last].ms - path->beat[0].ms) / last);
+}
+
+static int32_t over_noise_q8(const fb_beats *path, int32_t evidence_q8)
+{
+    return evidence_q8 - NOISE_Q8 + NOISE_PER_BEAT_Q8 * fb_max(FB_SLOW_BEATS - path->count, 0);
+}
+
+static int at_trusted_rate(const fb_gate *gate, const fb_beats *path)
+{
+    return 4 * fb_abs(mean_rr_ms(path) - gate->rr_ms) <= gate->rr_ms;
 }
 
 /* Moves the template by a share of the way to another. */
@@ -83,17 +94,37 @@ static void challenge(fb_gate *gate, const fb_scene *scene, fb_beats *path)
     }
 }
 
+static int is_slow_and_wide(const fb_beats *path, const fb_shape *shape)
+{
+    return path->count < FB_SLOW_BEATS && shape->sharp_q12 < NARROW_Q12;
+}
+
+/* Doubts that the mother has been found, if her beats are uneven, or if the path's are more like
+ * an adult's. Under a shaken electrode these signs come and go, so doubt builds faster than it
+ * fades. */
+static void weigh_doubt(fb_gate *gate, const fb_beats *path, const fb_shape *shape,
+                        const fb_hers *mother)
+{
+    int like_an_adult = over_noise_q8(path, path->evidence_q8) > 0 && path->count < ADULT_BEATS &&
+                        (shape->large || is_slow_and_wide(path, shape));
+    int step = like_an_adult || !mother->plain ? WARY_TICKS : -1;
+    gate->doubt = (uint8_t)fb_clamp(gate->doubt + step, 0, DOUBT_TICKS);
+}
+
+/* If what is taken for the mother is an artefact, she is still there for the path to turn to. */
+static int may_be_hers(const fb_gate *gate, const fb_beats *path)
+{
+    return gate->doubt && path->count < ADULT_BEATS && !(gate->open && at_trusted_rate(gate, path));
+}
+
 /* Whether the path may be the mother's, or a shaken electrode's. */
 static int is_suspect(const fb_gate *gate, const fb_beats *path, const fb_shape *shape,
                       const fb_hers *mother)
 {
-    int slow_and_wide = path->count < FB_SLOW_BEATS && shape->sharp_q12 < NARROW_Q12;
-    /* What was taken for her may be an artefact, if it is uneven or much the smaller... */
-    int she_is_missed = !gate->open && path->count < ADULT_BEATS && (gate->doubt || shape->large);
-    /* ...or the fetus, if it is both the faster and the sharper. */
+    /* What was taken for her may be the fetus, if it is both the faster and the sharper. */
     int swapped = mother->count >= FETAL_BEATS && mother->count > path->count &&
                   mother->sharp_q12 > shape->sharp_q12;
-    return slow_and_wide || she_is_missed || swapped;
+    return is_slow_and_wide(path, shape) || swapped || may_be_hers(gate, path);
 }
 
 /* Gives, renews or wears down trust. */
@@ -102,8 +133,7 @@ static void judge(fb_gate *gate, const fb_beats *path, int suspect)
     int32_t evidence_q8 = gate->wary || suspect ? fb_min(path->evidence_q8, 0) : path->evidence_q8;
     int32_t credit_q8 = 0;
     if (!gate->trust) {
-        int32_t noise_q8 = NOISE_Q8 - NOISE_PER_BEAT_Q8 * fb_max(FB_SLOW_BEATS - path->count, 0);
-        credit_q8 = fb_max(gate->credit_q8 + evidence_q8 - noise_q8, 0);
+        credit_q8 = fb_max(gate->credit_q8 + over_noise_q8(path, evidence_q8), 0);
     }
     if (evidence_q8 > TRUST_Q8 || credit_q8 > CREDIT_Q8) {
         gate->trust = TRUST_TICKS;
@@ -118,10 +148,9 @@ static void judge(fb_gate *gate, const fb_beats *path, int suspect)
 static int may_be_open(const fb_gate *gate, const fb_beats *path)
 {
     if (gate->open) {
-        return path->evidence_q8 > STAY_Q8;
+        return path->evidence_q8 > STAY_Q8 && !may_be_hers(gate, path);
     }
-    return path->evidence_q8 > REOPEN_Q8 &&
-           4 * fb_abs(mean_rr_ms(path) - gate->rr_ms) <= gate->rr_ms;
+    return path->evidence_q8 > REOPEN_Q8 && at_trusted_rate(gate, path);
 }
 
 void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_beats *path)
@@ -147,7 +176,7 @@ void fb_gate_decide(fb_gate *gate, const fb_scene *scene, int mother_seen, fb_be
     }
     fb_measure_shape(&scene->window, noise, scene->mother, path, &shape);
     gate->wary = (uint8_t)(mother_seen ? fb_max(gate->wary - 1, 0) : WARY_TICKS);
-    gate->doubt = (uint8_t)(scene->mother->plain ? fb_max(gate->doubt - 1, 0) : WARY_TICKS);
+    weigh_doubt(gate, path, &shape, scene->mother);
     judge(gate, path, is_suspect(gate, path, &shape, scene->mother));
     open = gate->trust && mother_seen && may_be_open(gate, path);
     gate->fresh = open && !gate->open;

@@ -40,7 +40,8 @@ static void measure_lead(const fb_window *window, int c, int16_t *levels, fb_noi
         levels[frame] = fb_level(x_q15, window->leads);
     }
     typical = fb_typical(levels);
-    noise->scale_q15[c] = 5 * INT32_C(32768) / typical;
+    /* A silent lead is not a quiet one: its part of the template must count for nothing. */
+    noise->scale_q15[c] = typical == FB_SILENT ? 1 : 5 * INT32_C(32768) / typical;
     for (int frame = 0; frame < FB_WINDOW_FRAMES; frame++) {
         int32_t level = fb_around(levels, frame, 2, 3);
         int32_t calm_q7 = 128;

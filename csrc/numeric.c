@@ -49,7 +49,7 @@ int32_t fb_typical(const int16_t *levels)
             heard[n++] = levels[i];
         }
     }
-    return (int32_t)5 + (n == 0 ? 0 : fb_rank(heard, n, n / 2));
+    return (int32_t)FB_SILENT + (n == 0 ? 0 : fb_rank(heard, n, n / 2));
 }
 
 int fb_normalise(const int64_t *values, int n, int bits, int16_t *scaled)

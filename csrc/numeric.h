@@ -11,7 +11,9 @@ int16_t fb_rank(int16_t *values, int n, int k);
  * standard deviation of Gaussian noise, and 0 only for silence. */
 int16_t fb_level(const int16_t *x, int stride);
 
-/* The median of those levels in a window that are not 0, plus one step of noise. */
+/* The median of those levels in a window that are not 0, plus one step of noise; so FB_SILENT only
+ * if there are none. */
+#define FB_SILENT 5
 int32_t fb_typical(const int16_t *levels);
 
 /* Scales n values by one power of 2 so that the largest has `bits` bits (14 at most; rounding

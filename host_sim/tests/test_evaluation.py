@@ -131,3 +131,15 @@ def test_adaptive_passes_the_stress_suite(data, capsys):
 def test_the_mother_is_not_shown_as_the_fetus(data, name, which, seed):
     trial = cases.build(name, data, which, seed)
     assert stress["judge_trial"](name, trial, live.Detector().run(trial.signal, 1000)).passed
+
+
+def test_a_path_that_turns_to_the_mother_gives_no_rate(data):
+    record = cases.recordings.load(data / "challenge-2013" / "set-a" / "a19.hea")
+    shaken = record.signal + cases.source("motion", data, 15, 80).noise("EM", 60, 80)
+    shown = live.Detector().run(shaken, 1000).rate.value
+    assert shown.any()
+    assert shown[shown > 0].min() > 110
+
+
+def test_the_rate_goes_on_while_a_lead_is_off(data):
+    assert stress["run_trials"]("lead-off", live.Detector(), data, 0)[3].shown == 100

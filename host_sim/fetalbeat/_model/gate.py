@@ -19,6 +19,7 @@ NOISE_PER_BEAT_Q8 = 154
 
 TRUST_TICKS = 30
 WARY_TICKS = 3
+DOUBT_TICKS = 9
 ADULT_BEATS = 13
 FETAL_BEATS = 11
 NARROW_Q12 = 1229
@@ -32,6 +33,14 @@ UNTRUSTED_LEARNING_Q8 = 77
 def _same_beats(a: Beats, b: Beats) -> bool:
     shared = sum(abs(one.ms - other.ms) <= SAME_BEAT_MS for one in a.beat for other in b.beat)
     return bool(3 * shared > len(a.beat) + len(b.beat))
+
+
+def _over_noise_q8(path: Beats, evidence_q8: Value) -> Value:
+    return evidence_q8 - NOISE_Q8 + NOISE_PER_BEAT_Q8 * max(SLOW_BEATS - len(path.beat), 0)
+
+
+def _is_slow_and_wide(path: Beats, shape: Shape) -> bool:
+    return len(path.beat) < SLOW_BEATS and bool(shape.sharp_q12 < NARROW_Q12)
 
 
 class Gate:
@@ -64,18 +73,28 @@ class Gate:
         beats = path.beat
         return self._ar.div(beats[-1].ms - beats[0].ms, len(beats) - 1) if len(beats) > 1 else 0
 
+    def _at_trusted_rate(self, path: Beats) -> bool:
+        return bool(4 * abs(self._mean_rr_ms(path) - self._rr_ms) <= self._rr_ms)
+
+    def _may_be_hers(self, path: Beats) -> bool:
+        followed = self.open and self._at_trusted_rate(path)
+        return self._doubt > 0 and len(path.beat) < ADULT_BEATS and not followed
+
+    def _weigh_doubt(self, path: Beats, shape: Shape, mother: Hers) -> None:
+        slow = _over_noise_q8(path, path.evidence_q8) > 0 and len(path.beat) < ADULT_BEATS
+        like_an_adult = slow and (shape.large or _is_slow_and_wide(path, shape))
+        step = WARY_TICKS if like_an_adult or not mother.plain else -1
+        self._doubt = min(max(self._doubt + step, 0), DOUBT_TICKS)
+
     def _is_suspect(self, path: Beats, shape: Shape, mother: Hers) -> bool:
         count = len(path.beat)
-        slow_and_wide = count < SLOW_BEATS and shape.sharp_q12 < NARROW_Q12
-        she_is_missed = not self.open and count < ADULT_BEATS and (self._doubt or shape.large)
         faster = len(mother.ms) >= FETAL_BEATS and len(mother.ms) > count
         swapped = faster and mother.sharp_q12 > shape.sharp_q12
-        return bool(slow_and_wide or she_is_missed or swapped)
+        return bool(_is_slow_and_wide(path, shape) or swapped or self._may_be_hers(path))
 
     def _judge(self, path: Beats, suspect: bool) -> None:
         evidence_q8 = min(path.evidence_q8, 0) if self._wary or suspect else path.evidence_q8
-        noise_q8 = NOISE_Q8 - NOISE_PER_BEAT_Q8 * max(SLOW_BEATS - len(path.beat), 0)
-        credit_q8 = 0 if self._trust else max(self.credit_q8 + evidence_q8 - noise_q8, 0)
+        credit_q8 = 0 if self._trust else max(self.credit_q8 + _over_noise_q8(path, evidence_q8), 0)
         self._trust = max(self._trust - 1, 0)
         if evidence_q8 > TRUST_Q8 or credit_q8 > CREDIT_Q8:
             self._trust, self._rr_ms = TRUST_TICKS, self._mean_rr_ms(path)
@@ -83,9 +102,8 @@ class Gate:
 
     def _may_be_open(self, path: Beats) -> bool:
         if self.open:
-            return bool(path.evidence_q8 > STAY_Q8)
-        alike = 4 * abs(self._mean_rr_ms(path) - self._rr_ms) <= self._rr_ms
-        return bool(path.evidence_q8 > REOPEN_Q8 and alike)
+            return bool(path.evidence_q8 > STAY_Q8 and not self._may_be_hers(path))
+        return bool(path.evidence_q8 > REOPEN_Q8 and self._at_trusted_rate(path))
 
     def decide(self, scene: Scene, mother_seen: bool) -> Beats:
         self.changed = False
@@ -99,7 +117,7 @@ class Gate:
             self._searches = 0
         shape = measure_shape(scene.window, scene.noise, scene.mother, path)
         self._wary = max(self._wary - 1, 0) if mother_seen else WARY_TICKS
-        self._doubt = max(self._doubt - 1, 0) if scene.mother.plain else WARY_TICKS
+        self._weigh_doubt(path, shape, scene.mother)
         self._judge(path, self._is_suspect(path, shape, scene.mother))
         is_open = self._trust > 0 and mother_seen and self._may_be_open(path)
         self.fresh, self.open = is_open and not self.open, is_open

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._core import FRAME
 from .arithmetic import Array
-from .numeric import clamp, levels, typical
+from .numeric import SILENT, clamp, levels, typical
 from .solve import factor
 from .window import LAGS, TICK, WINDOW, WINDOW_FRAMES, Window
 
@@ -37,7 +37,7 @@ class Noise:
         x_q15[np.repeat(self._window.lost[:WINDOW_FRAMES], FRAME, axis=0)] = 0
         own = levels(ar, x_q15)
         usual = np.array([typical(lead) for lead in own.T])
-        self.scale_q15 = ar.div(5 * 32768, usual)
+        self.scale_q15 = np.where(usual == SILENT, 1, ar.div(5 * 32768, usual))
         calm_q7 = ar.div(128 * BURST * usual, np.maximum(around(own, 2, 3), BURST * usual))
         self.calm_q7 = np.maximum(np.where(own == 0, 0, ar.round(calm_q7**2, 7)), 2)
 

@@ -5,6 +5,8 @@ import numpy as np
 from .._core import FRAME
 from .arithmetic import Arithmetic, Array, Value
 
+SILENT = 5
+
 
 def clamp(x: Value, low: Value, high: Value) -> Value:
     if isinstance(x, np.ndarray):
@@ -24,7 +26,7 @@ def levels(ar: Arithmetic, x: Array) -> Array:
 
 def typical(frame_levels: Array) -> Value:
     heard = frame_levels[frame_levels != 0]
-    return 5 + (rank(heard, len(heard) // 2) if len(heard) else 0)
+    return SILENT + (rank(heard, len(heard) // 2) if len(heard) else 0)
 
 
 def normalise(ar: Arithmetic, values: Array, bits: int) -> tuple[Array, int]:
