@@ -143,11 +143,8 @@ void fb_adaptive_flush(void *state, const fb_output *out)
     unsigned lost = a->frames == 0 ? 0 : a->lost[a->frames - 1];
     fb_output later;
     int last = !a->started && a->frames < FB_WINDOW_FRAMES; /* too short to lock on */
-    later.sink = out->sink;
     for (int32_t ms = FB_FRAME_MS; !last; ms += FB_FRAME_MS) {
-        later.now_ms = out->now_ms + (uint32_t)ms;
-        later.first_ms = out->first_ms - ms;
-        later.last_ms = out->last_ms - ms;
+        fb_output_later(out, ms, &later);
         store(a, silence_q15, lost);
         if (a->frames == FB_HISTORY_FRAMES) {
             last = ms >= FB_HISTORY_MS - FB_WINDOW_MS;

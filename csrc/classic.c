@@ -8,11 +8,11 @@
 #include "fixed.h"
 #include "front_end.h"
 #include "rate.h"
+#include "vector.h"
 
-#define FRAME_MS (FB_FRAME * FB_SAMPLE_MS)
 #define HISTORY_FRAMES 8
 #define HISTORY (HISTORY_FRAMES * FB_FRAME)
-#define HISTORY_MS (HISTORY_FRAMES * FRAME_MS)
+#define HISTORY_MS (HISTORY_FRAMES * FB_FRAME_MS)
 
 /* A sum of 7 samples passes her QRS and has its null at 36 Hz, where the fetal one is strongest. */
 #define BOX 7
@@ -114,9 +114,7 @@ static void advance(classic *c, const int16_t *frame_q15, unsigned lost, const f
     for (unsigned k = 0; k < c->leads; k++) {
         classic_lead *lead = &c->lead[k];
         int16_t *x = lead->history_q15;
-        for (size_t i = 0; i < HISTORY - FB_FRAME; i++) {
-            x[i] = x[i + FB_FRAME];
-        }
+        fb_copy(x, x + FB_FRAME, HISTORY - FB_FRAME);
         for (size_t i = 0; i < FB_FRAME; i++) {
             x[HISTORY - FB_FRAME + i] = frame_q15 != NULL ? frame_q15[i * c->leads + k] : 0;
         }
@@ -196,7 +194,7 @@ static void find_mother(classic *c, scratch *s, const fb_output *out)
     trace_df(out, FB_STAGE_MATERNAL_DF, &c->maternal_df, s->df);
     found = fb_decision_run(&c->maternal_decision, s->df, s->x_q15, FB_FRAME, s->peaks);
     for (const fb_peak *peak = s->peaks; peak < s->peaks + found; peak++) {
-        int32_t at_ms = peak->time_ms - FRAME_MS - c->maternal_df.delay_ms - MATERNAL_DELAY_MS;
+        int32_t at_ms = peak->time_ms - FB_FRAME_MS - c->maternal_df.delay_ms - MATERNAL_DELAY_MS;
         int32_t likeness = subtract(c, at_ms);
         for (size_t i = MATERNAL_KEPT - 1; i > 0; i--) {
             c->maternal_ms[i] = c->maternal_ms[i - 1];
@@ -342,10 +340,7 @@ void fb_classic_flush(void *state, const fb_output *out)
     }
     for (int32_t frames = 1; frames < HISTORY_FRAMES + TAIL_FRAMES; frames++) {
         fb_output later;
-        later.sink = out->sink;
-        later.now_ms = out->now_ms + (uint32_t)(frames * FRAME_MS);
-        later.first_ms = out->first_ms - frames * FRAME_MS;
-        later.last_ms = out->last_ms - frames * FRAME_MS;
+        fb_output_later(out, frames * FB_FRAME_MS, &later);
         advance(c, NULL, lost, &later);
         detect(c, frames < HISTORY_FRAMES, &later);
     }

@@ -2,6 +2,14 @@
 
 #include "fixed.h"
 
+void fb_output_later(const fb_output *out, int32_t ms, fb_output *later)
+{
+    later->sink = out->sink;
+    later->now_ms = out->now_ms + (uint32_t)ms;
+    later->first_ms = out->first_ms - ms;
+    later->last_ms = out->last_ms - ms;
+}
+
 void fb_emit(const fb_output *out, unsigned kind, int32_t at_ms, int32_t value, int32_t quality)
 {
     int32_t inside_ms = fb_clamp(at_ms, out->first_ms, out->last_ms);

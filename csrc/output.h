@@ -8,6 +8,7 @@
 #define FB_FS 250
 #define FB_SAMPLE_MS 4
 #define FB_FRAME 25
+#define FB_FRAME_MS (FB_FRAME * FB_SAMPLE_MS)
 
 /* In the order of the signal's flow. STAGES in _core.py lists the same. */
 typedef enum {
@@ -31,6 +32,9 @@ typedef struct {
     int32_t first_ms; /* the record's first sample, or far in the past */
     int32_t last_ms;  /* the record's last sample */
 } fb_output;
+
+/* The same output `ms` later, for the silence that a method appends to a record. */
+void fb_output_later(const fb_output *out, int32_t ms, fb_output *later);
 
 /* Drops a beat outside the record, and moves any other event into it. */
 void fb_emit(const fb_output *out, unsigned kind, int32_t at_ms, int32_t value, int32_t quality);

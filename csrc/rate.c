@@ -11,7 +11,7 @@
 
 int32_t fb_aged(int32_t at_ms)
 {
-    return fb_max(at_ms - FB_FRAME * FB_SAMPLE_MS, FB_LONG_AGO_MS);
+    return fb_max(at_ms - FB_FRAME_MS, FB_LONG_AGO_MS);
 }
 
 void fb_rate_init(fb_rate *rate, unsigned beat_kind)

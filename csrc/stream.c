@@ -34,7 +34,6 @@
 #endif
 
 #define READY UINT32_C(0x66624F4B)
-#define FRAME_MS (FB_FRAME * FB_SAMPLE_MS)
 #define LONG_AGO_MS (-((int32_t)1 << 30))
 
 /* The state: this, the front end's leads, then the method. The times are fb_output's. */
@@ -150,9 +149,9 @@ static void run_frame(stream *s, const fb_sink *sink)
     int16_t frame_q15[FB_FRAME * FB_MAX_LEADS];
     fb_output out;
     unsigned lost;
-    s->now_ms += FRAME_MS;
-    s->first_ms = fb_max(s->first_ms - FRAME_MS, LONG_AGO_MS);
-    s->last_ms -= FRAME_MS;
+    s->now_ms += FB_FRAME_MS;
+    s->first_ms = fb_max(s->first_ms - FB_FRAME_MS, LONG_AGO_MS);
+    s->last_ms -= FB_FRAME_MS;
     describe(s, sink, &out);
     lost = fb_front_end_frame(&s->front, frame_q15, &out);
     (void)lost;

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core import MISSING, STAGES, Config, Engine, Output
+from ._core import FRAME_MS, MISSING, STAGES, Config, Engine, Output
 from ._engines import open_engine
 from ._samples import as_nanovolts
 from ._synth import generate
@@ -15,7 +15,6 @@ from ._synth import generate
 Samples = NDArray[np.int32]
 
 _BLOCK_S = 60
-_FRAMES_PER_S = 10
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ def compare(samples_nv: Samples, config: Config, engines: Sequence[str]) -> Comp
             # Later stages feed back into earlier ones, so only the first frame names the cause.
             end = round(coarse.after_s * config.fs_hz)
             cuts = [*range(block, end - 2 * block, block)]
-            frame = config.fs_hz // _FRAMES_PER_S
+            frame = config.fs_hz * FRAME_MS // 1000
             cuts += range(max(cuts, default=0) + frame, end + 1, frame)
             fine = _in_step(samples_nv, config, [name], cuts).differences[name]
             found.differences[name] = fine or coarse

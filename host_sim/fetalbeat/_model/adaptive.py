@@ -13,7 +13,6 @@ from .output import Sink
 from .report import Report
 from .window import (
     AHEAD,
-    FRAME_MS,
     HISTORY,
     HISTORY_FRAMES,
     MARGIN,
@@ -81,13 +80,11 @@ class Adaptive:
             self._tick(last=False)
 
     def flush(self) -> None:
-        window, sink = self._window, self._window.sink
+        window = self._window
         lost, added = window.lost[self._frames - 1].copy(), 0
         last = window.first and self._frames < WINDOW_FRAMES
         while not last:
-            sink.now_ms += FRAME_MS
-            sink.first_ms -= FRAME_MS
-            sink.last_ms -= FRAME_MS
+            window.sink.next_frame()
             self._store(window.ar.zeros(FRAME, window.leads), lost)
             added += FRAME
             if self._frames == HISTORY_FRAMES:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core import FRAME, FS, SAMPLE_MS, Config, Kind, Signal
+from .._core import FRAME, FRAME_MS, FS, SAMPLE_MS, Config, Kind, Signal
 from .._errors import FetalbeatError
 from .arithmetic import Arithmetic, Array, Value
 from .classic_decision import DS1, DS1A, DS1B, DS2, FETAL_REFRACTORY_MS, Decision
@@ -11,9 +11,8 @@ from .classic_linear import LO3, Linear
 from .classic_nonlinear import NO4, Nonlinear
 from .classic_template import BEFORE_MS, LENGTH_MS, Template
 from .output import Sink
-from .rate import LONG_AGO_MS, Rate
+from .rate import LONG_AGO_MS, Rate, aged
 
-FRAME_MS = FRAME * SAMPLE_MS
 HISTORY_FRAMES = 8
 HISTORY, HISTORY_MS = HISTORY_FRAMES * FRAME, HISTORY_FRAMES * FRAME_MS
 BOX, SEARCH = 7, 6
@@ -63,17 +62,15 @@ class Classic:
         sink, silence = self._sink, self._ar.zeros(FRAME, len(self._leads))
         lost = sum((lead.lost & 1) << i for i, lead in enumerate(self._leads))
         for i in range(HISTORY_FRAMES - 1 + TAIL_FRAMES):
-            sink.now_ms += FRAME_MS
-            sink.first_ms -= FRAME_MS
-            sink.last_ms -= FRAME_MS
+            sink.next_frame()
             self._step(silence, lost, i < HISTORY_FRAMES - 1)
 
     def _step(self, frame: Array, lost: int, inside: bool) -> None:
         sink = self._sink
         self._frames = min(self._frames + 1, STARTING_FRAMES)
         self._history = np.concatenate([self._history[:, FRAME:], frame.T], axis=1)
-        self._maternal_ms = [max(at_ms - FRAME_MS, LONG_AGO_MS) for at_ms in self._maternal_ms]
-        self._signal_ms = max(self._signal_ms - FRAME_MS, LONG_AGO_MS)
+        self._maternal_ms = [aged(at_ms) for at_ms in self._maternal_ms]
+        self._signal_ms = aged(self._signal_ms)
         self._maternal.age()
         self._fetal.age()
         for i, lead in enumerate(self._leads):

@@ -1,8 +1,7 @@
 """How far one lead's beats can be trusted as fetal; the twin of classic_gate.c."""
 
-from .._core import FRAME, SAMPLE_MS
 from .arithmetic import Arithmetic, Value
-from .rate import LONG_AGO_MS, LONGEST_MS, SHORTEST_MS
+from .rate import LONG_AGO_MS, LONGEST_MS, SHORTEST_MS, aged
 
 HELD, PHASES = 12, 3
 ONE_Q12 = 4096
@@ -25,9 +24,8 @@ class Gate:
         self._was_echo = False
 
     def age(self, settled_ms: int) -> None:
-        step_ms = FRAME * SAMPLE_MS
-        self._beat_ms = max(self._beat_ms - step_ms, LONG_AGO_MS)
-        self.held = [(at_ms - step_ms, quality) for at_ms, quality in self.held]
+        self._beat_ms = aged(self._beat_ms)
+        self.held = [(aged(at_ms), quality) for at_ms, quality in self.held]
         if settled_ms - self._beat_ms > LONGEST_MS:
             self.score_q12, self.held = 0, []
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._core import FRAME_MS
 from .arithmetic import Arithmetic, Array, Value
 from .evidence import weigh_evidence
 from .filter import fetal_df
@@ -9,7 +10,7 @@ from .noise import Noise
 from .numeric import clamp, log2_q8
 from .path import Rhythm, best_path
 from .peaks import find_peaks
-from .window import FRAME_MS, Beats, Hers, Window
+from .window import Beats, Hers, Window
 
 LEAST_PEAK_Q8 = 256
 GUESSED_HEIGHT_Q8 = 1024

@@ -5,8 +5,10 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import EVENT, Kind, Output
+from .._core import EVENT, FRAME_MS, Kind, Output
 from .arithmetic import Arithmetic, Array, Value
+
+LONG_AGO_MS = -(1 << 30)
 
 
 class Sink:
@@ -17,6 +19,11 @@ class Sink:
         self._ar = ar
         self._events: list[tuple[int, int, int, int]] = []
         self._stages: dict[str, list[Array]] = {name: [] for name in stages}
+
+    def next_frame(self) -> None:
+        self.now_ms += FRAME_MS
+        self.first_ms = max(self.first_ms - FRAME_MS, LONG_AGO_MS)
+        self.last_ms -= FRAME_MS
 
     def emit(self, kind: Kind, at_ms: Value, value: Value = 0, quality: Value = 0) -> None:
         """Drop a beat outside the record, and move any other event into it."""

@@ -1,6 +1,6 @@
 """One heart's beat and rate events; the twin of rate.c."""
 
-from .._core import FRAME, SAMPLE_MS, Kind
+from .._core import FRAME_MS, Kind
 from .arithmetic import Arithmetic, Value
 from .output import Sink
 
@@ -12,7 +12,7 @@ STALEST_MS = {Kind.FETAL_BEAT: LONGEST_MS, Kind.MATERNAL_BEAT: 2600}
 
 
 def aged(at_ms: Value) -> Value:
-    return max(at_ms - FRAME * SAMPLE_MS, LONG_AGO_MS)
+    return max(at_ms - FRAME_MS, LONG_AGO_MS)
 
 
 class Rate:

@@ -1,13 +1,12 @@
 """The fetal side's events: beats, rate and signal state; the twin of report.c."""
 
-from .._core import Kind, Signal
+from .._core import FRAME_MS, Kind, Signal
 from .arithmetic import Value
 from .gate import Gate
 from .numeric import clamp
 from .rate import LONG_AGO_MS, LONGEST_MS, Rate, aged
 from .window import (
     CENTRE_ZERO_MS,
-    FRAME_MS,
     HISTORY_MS,
     TICK_FRAMES,
     TICK_MS,

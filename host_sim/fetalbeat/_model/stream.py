@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import FRAME, SAMPLE_MS, Config, Method, Output
+from .._core import FRAME_MS, SAMPLE_MS, Config, Method, Output
 from .._errors import FetalbeatError
 from .adaptive import Adaptive
 from .arithmetic import Arithmetic, Array
@@ -14,9 +14,6 @@ from .classic import Classic
 from .front_end import FrontEnd
 from .output import Sink
 from .tables import FRONT_END_DELAY_MS
-
-FRAME_MS = FRAME * SAMPLE_MS
-LONG_AGO_MS = -(1 << 30)
 
 
 class Detector(Protocol):
@@ -79,8 +76,5 @@ class ModelEngine:
             raise FetalbeatError("the record has been flushed")
 
     def _run_frame(self, samples_nv: NDArray[np.int32]) -> None:
-        sink = self._sink
-        sink.now_ms += FRAME_MS
-        sink.first_ms = max(sink.first_ms - FRAME_MS, LONG_AGO_MS)
-        sink.last_ms -= FRAME_MS
+        self._sink.next_frame()
         self._method.frame(*self._front.frame(samples_nv))
