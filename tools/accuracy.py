@@ -19,6 +19,7 @@ from evaluation import cases, command, rates, recordings
 from evaluation.live import Detector, Run
 from evaluation.recordings import Labelled
 from fetalbeat._analysis.scoring import event4, event5, match
+from fetalbeat._analysis.wideband import bridge_gaps
 from fetalbeat._papers.reproduce import Table
 from fetalbeat._synth.hearts import Floats
 from scipy.signal import resample_poly
@@ -206,11 +207,7 @@ def fewer_leads(bench: Bench) -> Iterator[Figure]:
 
 def decimated(signal: Floats, factor: int) -> Floats:
     """Missing samples are bridged for the filter, and then missing again."""
-    at, bridged = np.arange(len(signal)), signal.copy()
-    for lead in bridged.T:
-        if (known := ~np.isnan(lead)).any():
-            lead[:] = np.interp(at, at[known], lead[known])
-    slower = resample_poly(bridged, 1, factor, axis=0, padtype="line")
+    slower = resample_poly(bridge_gaps(signal.T).T, 1, factor, axis=0, padtype="line")
     return np.where(np.isnan(signal[::factor]), np.nan, slower)
 
 

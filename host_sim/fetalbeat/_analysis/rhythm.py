@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from .._core import Signal
 from .._result import Result
 
 RATE_HZ = 4
-STATES = ("starting", "tracking", "no_fetus", "no_input")
+STATES = tuple(state.name.lower() for state in Signal)
 
 _RR_MS = (250, 1200)
 _RR_NEIGHBOURS = 9

@@ -73,15 +73,21 @@ def pieces(blocks: Iterable[Floats], samples: int, result: Result) -> Iterator[P
         held, start = [joined[last - margin - start :]], last - margin
 
 
-def zero_phase(sos: Floats, signal: Floats, fs: float) -> Floats:
-    """Filter (leads, samples) forwards and backwards, across gaps that stay gaps."""
+def bridge_gaps(signal: Floats) -> Floats:
+    """(leads, samples) with straight lines across the gaps, and zeros for an empty lead."""
     missing = np.isnan(signal)
     bridged = np.where(missing, 0, signal)
     for lead, gaps in zip(bridged, missing, strict=True):
         if gaps.any() and not gaps.all():
             lead[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), lead[~gaps])
+    return bridged
+
+
+def zero_phase(sos: Floats, signal: Floats, fs: float) -> Floats:
+    """Filter (leads, samples) forwards and backwards, across gaps that stay gaps."""
     padding = min(round(fs), signal.shape[1] - 1)
-    return np.where(missing, np.nan, sosfiltfilt(sos, bridged, padtype="even", padlen=padding))
+    filtered = sosfiltfilt(sos, bridge_gaps(signal), padtype="even", padlen=padding)
+    return np.where(np.isnan(signal), np.nan, filtered)
 
 
 def _between(beats: Beats, first: int, stop: int) -> Beats:

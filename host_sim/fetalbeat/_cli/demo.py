@@ -4,9 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from .._errors import FetalbeatError
 from . import options
-from .reproduce import PLOT_TYPES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,11 +24,7 @@ def run(args: argparse.Namespace) -> int:
     from .._synth.demo import picture, run_demo
 
     if args.plot:
-        if args.plot.suffix.lower() not in PLOT_TYPES:
-            raise FetalbeatError(
-                f"the plot's name must end in {', '.join(PLOT_TYPES)}: {args.plot}"
-            )
-        atomic.check_free([args.plot], args.force)
+        options.check_plot(args.plot, args.force)
     demo = run_demo(args.method, args.engine, args.seed)
     made, found, engine = demo.made, demo.found, engine_name(args.method, args.engine)
     rates = rhythm(found, len(made.signal))

@@ -133,7 +133,9 @@ def _job(
         force=args.force,
         progress=progress,
     )
-    outcome.row = {"summary": found.summary(), "sparkline": sparkline(found.rhythm)}
+    outcome.row = {"summary": found.summary()}
+    if args.report:
+        outcome.row["sparkline"] = sparkline(found.rhythm)
 
 
 def _write_overviews(

@@ -4,8 +4,12 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._errors import FetalbeatError
+
 if TYPE_CHECKING:
     from .._io import Recording
+
+_PLOT_TYPES = (".png", ".svg", ".pdf")
 
 
 def add_method(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +50,15 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="overwrite existing files")
+
+
+def check_plot(path: Path, force: bool) -> None:
+    """Refuse a --plot that could not be saved, before any long run."""
+    from .._io.atomic import check_free  # here, so that --help does not wait for NumPy
+
+    if path.suffix.lower() not in _PLOT_TYPES:
+        raise FetalbeatError(f"the plot's name must end in {', '.join(_PLOT_TYPES)}: {path}")
+    check_free([path], force)
 
 
 def open_input(path: str | Path, args: argparse.Namespace) -> "Recording":

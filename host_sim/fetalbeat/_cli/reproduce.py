@@ -12,8 +12,6 @@ from .._errors import FetalbeatError
 from .._papers.reproduce import EXPERIMENTS, Findings, Setup
 from . import options
 
-PLOT_TYPES = (".png", ".svg", ".pdf")
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", choices=EXPERIMENTS, help="the paper's first author")
@@ -30,12 +28,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._io.atomic import check_free, writing  # here, so that --help does not wait for NumPy
+    from .._io.atomic import writing  # here, so that --help does not wait for NumPy
 
     plot = args.plot or Path(f"{args.name}.png")
-    if plot.suffix.lower() not in PLOT_TYPES:
-        raise FetalbeatError(f"the plot's name must end in {', '.join(PLOT_TYPES)}: {plot}")
-    check_free([plot], args.force)
+    options.check_plot(plot, args.force)
     if not 0 <= args.seed < 2**32:
         raise FetalbeatError(f"--seed must be from 0 to {2**32 - 1}")
     data = args.data or os.environ.get("FETALBEAT_DATA")
