@@ -1,7 +1,7 @@
 """Print the fetal and maternal heart rates from an ADS1299 on a pyboard's first SPI bus.
 
 For research; not a medical device. A worn board runs on a battery, never on a wired supply.
-Channels 1 to 4 are measured against the reference electrode on SRB1, at 250 Hz and gain 24.
+The electrodes are wired as in docs/firmware.md: channels 1 to 4, each with its own N input.
 """
 
 import time
@@ -16,6 +16,7 @@ FS, LEADS = 250, 4
 RING = 128  # frames, or half a second; a power of two
 COUNT_MASK = 0xFFFFFF  # the counters wrap, so that they stay small integers
 FRAME_BYTES = 3 + 3 * 8  # a chip with fewer channels sends the first ones in the same places
+RAIL = 0x800000 - 0x10000  # the amplifier may saturate just short of the last code
 
 RESET, START, RDATAC, SDATAC, RREG, WREG = 0x06, 0x08, 0x10, 0x11, 0x20, 0x40
 ID, CONFIG3 = 0x00, 0x03
@@ -27,8 +28,9 @@ SETTINGS = (
     (0x07, 0x60),
     (0x08, 0x60),
     (0x0D, 0x0F),  # BIAS_SENSP
+    (0x0E, 0x0F),  # BIAS_SENSN
     (0x0F, 0x0F),  # LOFF_SENSP
-    (0x15, 0x20),  # MISC1: SRB1 to every negative input
+    (0x10, 0x0F),  # LOFF_SENSN
     (0x17, 0x02),  # CONFIG4: lead-off comparators on
 )
 
@@ -78,11 +80,12 @@ class Ads1299:
 
 def convert(frame: bytearray, samples_nv: "array[int]") -> None:
     """Frame to nanovolts, in small integers so that nothing is allocated."""
-    lead_off = (frame[0] & 0x0F) << 4 | frame[1] >> 4 if frame[0] >> 4 == 0xC else 0xFF
+    status = frame[0] << 16 | frame[1] << 8 | frame[2]  # 1100, 8 P bits, 8 N bits, 4 GPIO
+    lead_off = status >> 12 | status >> 4 if status >> 20 == 0xC else 0xFF
     for lead in range(LEADS):
         at = 3 + 3 * lead
         code = ((frame[at] << 16 | frame[at + 1] << 8 | frame[at + 2]) ^ 0x800000) - 0x800000
-        if lead_off >> lead & 1 or not -0x800000 < code < 0x7FFFFF:
+        if lead_off >> lead & 1 or not -RAIL < code < RAIL:
             samples_nv[lead] = fetalbeat.MISSING
         else:
             samples_nv[lead] = code * 22 + (code * 45 >> 7)  # 22.35 nV a count

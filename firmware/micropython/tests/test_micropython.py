@@ -118,12 +118,15 @@ def test_the_arm_modules_code_passes_the_self_test(build, monkeypatch, arch, tar
 def test_the_example_reads_an_ads1299(micropython, tmp_path):
     codes = np.rint(generate(20, 250, 4).signal / 0.02235).astype(np.int64) - 2_000_000
     codes[2000:2100, 1] = 0x7FFFFF
+    codes[2300:2900, :3] += 2_000_000 - 0x7F8000  # just short of the rail
     words = np.zeros((len(codes), 9), np.int64)
     words[:, 0], words[:, 1:5] = 0xC00000, codes
     words[3000:3500, 0] |= 0b0100 << 12  # lead 3 is off
+    words[4200:4700, 0] |= 0b1111 << 4  # the reference is off
     (words[..., None] >> [16, 8, 0]).astype(np.uint8).tofile(tmp_path / "frames")
     samples_nv = (codes * 22 + (codes * 45 >> 7)).astype(np.int32)
     samples_nv[2000:2100, 1] = samples_nv[3000:3500, 2] = MISSING
+    samples_nv[2300:2900, :3] = samples_nv[4200:4700] = MISSING
 
     def example(chip_id):
         frames = str(tmp_path / "frames")

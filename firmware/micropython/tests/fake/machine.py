@@ -1,4 +1,7 @@
-"""MicroPython's `machine` with an ADS1299 attached, whose frames come from the file FRAMES."""
+"""MicroPython's `machine` with an ADS1299 attached, whose frames come from the file FRAMES.
+
+It is wired as docs/firmware.md says, and reports only the electrodes that it is told to watch.
+"""
 
 import os
 
@@ -37,7 +40,11 @@ class SPI:
             registers[opcode & 0x1F] = data[2]
 
     def readinto(self, buffer):
+        assert not registers[0x15] & 0x20, "SRB1 has no electrode"
         buffer[:] = chip["frame"]
+        watched = 0xF00000 | registers[0x0F] << 12 | registers[0x10] << 4
+        for at in range(3):
+            buffer[at] &= watched >> (16 - 8 * at) & 0xFF
 
 
 def idle():
