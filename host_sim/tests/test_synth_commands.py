@@ -72,6 +72,23 @@ def test_bad_input_gets_one_line(tmp_path, monkeypatch, capsys, words):
     assert (status, out, err.count("\n"), list(tmp_path.iterdir())) == (2, "", 1, [])
 
 
+@pytest.mark.parametrize("name", ["x", "x.hea", "x.dat"])
+def test_synth_takes_any_of_a_records_names(tmp_path, capsys, name):
+    assert run(capsys, "synth", tmp_path / name, "--seconds", 5)[0] == 0
+    assert {path.name for path in tmp_path.iterdir()} == {"x.hea", "x.dat", "x.fqrs", "x.mqrs"}
+
+
+def test_synth_writes_nothing_beside_a_folder_that_it_is_given(tmp_path, capsys):
+    (tmp_path / "visits").mkdir()
+    status, _, err = run(capsys, "synth", f"{tmp_path}/visits/")
+    assert (status, "folder" in err, len(list(tmp_path.rglob("*")))) == (2, True, 1)
+
+
+def test_an_error_shows_no_control_code_of_a_name(tmp_path, capsys):
+    status, _, err = run(capsys, "synth", tmp_path / "red\x1b[31m\n")
+    assert (status, "red" in err, err.removesuffix("\n").isprintable()) == (2, True, True)
+
+
 def test_the_demo_finds_both_hearts_and_draws_them(tmp_path, capsys):
     plot = tmp_path / "demo.png"
     status, out, _ = run(capsys, "demo", "--method", "classic", "--json", "--plot", plot)

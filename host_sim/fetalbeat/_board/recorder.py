@@ -5,7 +5,6 @@ sample is the core's for a missing one. The wfdb package cannot append, hence th
 """
 
 import os
-import re
 from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
@@ -13,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import FetalbeatError
+from .._export.wfdb_names import record_files
 from .._io import atomic
 
 
@@ -21,14 +20,7 @@ class Recorder:
     """Touches no file before the first sample, so a failed start overwrites nothing."""
 
     def __init__(self, path: str | Path, force: bool = False) -> None:
-        path = Path(path)
-        name = path.stem if path.suffix in (".hea", ".dat") else path.name
-        if not re.fullmatch(r"[A-Za-z0-9_-]+", name) or path.is_dir():
-            raise FetalbeatError(
-                f"cannot record to {path}: give a WFDB name of letters, digits, _ and -,"
-                " such as visit_1 or visits/visit_1.hea"
-            )
-        self.header, self._data = path.with_name(f"{name}.hea"), path.with_name(f"{name}.dat")
+        self.header, self._data = record_files(Path(path), ".hea", ".dat")
         atomic.check_free([self.header, self._data], force)
         self.samples = 0
         self._force = force

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import FetalbeatError, FetalbeatWarning
+from .._printable import printable
 
 Row = dict[str, Any]
 
@@ -124,7 +125,6 @@ def run_all(job: Job, paths: Sequence[Path], jobs: int | None) -> tuple[list[Row
     from tqdm import tqdm
 
     from .._io import record_name
-    from .._io.source import printable
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(jobs or cores or 1, len(paths))

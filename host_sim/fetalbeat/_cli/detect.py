@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .._errors import FetalbeatError
 from .._export import kinds
+from .._printable import printable
 from .._report import wording
 from . import batch, options
 
@@ -162,7 +163,7 @@ def _describe(summary: batch.Row, files: list[Path]) -> str:
         lines.append((title, " ".join(times[first : first + _BEATS_PER_LINE])))
     if more := len(summary["fetal"]) - len(times):
         lines.append(("", f"and {more} more: --json and --save csv give them all"))
-    return "\n".join(f"{title:14}{wording.printable(text)}" for title, text in lines)
+    return "\n".join(f"{title:14}{printable(text)}" for title, text in lines)
 
 
 def _facts(summary: batch.Row) -> Iterator[tuple[str, str]]:

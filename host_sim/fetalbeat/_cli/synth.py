@@ -56,11 +56,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._export.wfdb_names import record_files
     from .._io.atomic import check_free
     from .._synth import generate
-    from .._synth.save import record_files, save
+    from .._synth.save import SUFFIXES, save
 
-    files = record_files(args.record)
+    files = record_files(args.record, *SUFFIXES)
     check_free(files, args.force)
     settings = {name: getattr(args, name) for name in SETTINGS}
     made = generate(**settings)

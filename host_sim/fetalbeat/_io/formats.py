@@ -5,8 +5,9 @@ from importlib import import_module
 from pathlib import Path
 
 from .._errors import FetalbeatError
+from .._printable import printable
 from .folders import SUFFIXES, header_of
-from .source import Source, check_channels, printable
+from .source import Source, check_channels
 
 _BY_SUFFIX = {".hea": "wfdb", ".edf": "edf", ".bdf": "edf", ".mat": "mat", ".npy": "npy"}
 _BY_CONTENT = {b"\xffBIOSEMI": "edf", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\x93NUMPY": "npy"}
@@ -62,7 +63,7 @@ def open_source(path: Path, fs: float | None) -> Source:
     source: Source = reader.open_source(path) if has_rate else reader.open_source(path, fs)
     check_channels(len(source.channels))
     channels = [
-        replace(channel, name=printable(channel.name) or f"ch{number}")
+        replace(channel, name=printable(channel.name).strip() or f"ch{number}")
         for number, channel in enumerate(source.channels, 1)
     ]
     return replace(source, channels=channels)

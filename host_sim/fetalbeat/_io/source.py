@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FetalbeatError, FetalbeatWarning
+from .._printable import printable
 
 MAX_CHANNELS = 512
 MAX_DAYS = 7
@@ -85,11 +86,6 @@ def check_channels(count: int) -> None:
 def check_duration(seconds: float) -> None:
     if not seconds <= MAX_DAYS * 86400:
         raise FetalbeatError(f"it lasts {seconds / 86400:.3g} days; the limit is {MAX_DAYS}")
-
-
-def printable(text: str) -> str:
-    """Text from a file, on one line and without a terminal's control codes."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
 
 
 def decode(raw: bytes) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .._printable import printable
+
 _NAMES_SHOWN = 6
 
 OVERVIEW_TITLES = (
@@ -32,11 +34,6 @@ def duration(seconds: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def printable(text: str) -> str:
-    """A file's name may hold a terminal's control codes."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def leads(summary: dict[str, Any]) -> str:

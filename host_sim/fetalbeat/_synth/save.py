@@ -1,34 +1,24 @@
 """A generated recording as a WFDB record with its labels."""
 
-import re
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from .._errors import FetalbeatError
 from .._export.annotations import annotation_file
+from .._export.wfdb_names import record_files
 from .._io.atomic import writing
 from .recording import Synthetic
 
 STEPS_PER_UV = 10
-
-
-def record_files(record: Path) -> list[Path]:
-    """The header, the samples, the fetal labels and the maternal labels."""
-    name = record.name.removesuffix(".hea")
-    if not re.fullmatch(r"[-\w]+", name, re.ASCII):
-        raise FetalbeatError(
-            f"a WFDB record's name has only letters, digits, - and _, not {name!r}"
-        )
-    return [record.with_name(f"{name}.{suffix}") for suffix in ("hea", "dat", "fqrs", "mqrs")]
+SUFFIXES = (".hea", ".dat", ".fqrs", ".mqrs")
 
 
 def save(made: Synthetic, record: Path, comment: str, force: bool = False) -> None:
     import wfdb
 
-    header, samples, fetal, maternal = record_files(record)
+    header, samples, fetal, maternal = record_files(record, *SUFFIXES)
     steps, leads = np.rint(made.signal * STEPS_PER_UV).astype(np.int64), made.signal.shape[1]
     contents = {
         fetal: annotation_file(made.fetal, made.fs),
