@@ -1,5 +1,6 @@
 """A generated recording as a WFDB record with its labels."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -7,7 +8,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from .._export.annotations import annotation_file
-from .._export.wfdb_names import record_files
 from .._io.atomic import writing
 from .recording import Synthetic
 
@@ -15,10 +15,11 @@ STEPS_PER_UV = 10
 SUFFIXES = (".hea", ".dat", ".fqrs", ".mqrs")
 
 
-def save(made: Synthetic, record: Path, comment: str, force: bool = False) -> None:
+def save(made: Synthetic, files: Sequence[Path], comment: str, force: bool = False) -> None:
+    """`files` has one path for each of SUFFIXES, in their order."""
     import wfdb
 
-    header, samples, fetal, maternal = record_files(record, *SUFFIXES)
+    header, samples, fetal, maternal = files
     steps, leads = np.rint(made.signal * STEPS_PER_UV).astype(np.int64), made.signal.shape[1]
     contents = {
         fetal: annotation_file(made.fetal, made.fs),
