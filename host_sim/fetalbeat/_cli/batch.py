@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import FetalbeatError, FetalbeatWarning
-from .._printable import printable
+from .problems import problem_line
 
 Row = dict[str, Any]
 
@@ -151,9 +151,9 @@ def run_all(job: Job, paths: Sequence[Path], jobs: int | None) -> tuple[list[Row
         for outcome in finished:
             outcomes[outcome.path] = outcome
             for message in outcome.warnings:
-                bar.write(f"fetalbeat: warning: {printable(message)}", sys.stderr)
+                bar.write(problem_line("warning", message), sys.stderr)
             if outcome.error:
-                bar.write(f"fetalbeat: error: {printable(outcome.error)}", sys.stderr)
+                bar.write(problem_line("error", outcome.error), sys.stderr)
     ordered = [outcomes[path] for path in paths]
     return [one.row for one in ordered if not one.error], [
         {"record": record_name(one.path), "path": str(one.path), "error": one.error}

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from .. import _download
+from .problems import problem_line
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
             if sys.stderr.isatty():
                 print(f"{done} of {total} files", end="\r", file=sys.stderr)
     except _download.CheckFailed as error:
-        print(f"fetalbeat: error: {error}", file=sys.stderr)
+        print(problem_line("error", error), file=sys.stderr)
         return 1
     print(f"{args.folder}: {total} files checked, {new} of them downloaded now")
     print("Data: PhysioNet/Computing in Cardiology Challenge 2013, Silva et al.")

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from .._errors import FetalbeatError
-from .._printable import printable
+from .problems import problem_line
 
 COMMANDS = {
     "demo": "find the beats in a generated recording",
@@ -53,7 +53,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"fetalbeat: warning: {printable(str(message))}", file=sys.stderr)
+    print(problem_line("warning", message), file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -70,7 +70,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (FetalbeatError, OSError) as error:
-        print(f"fetalbeat: error: {printable(str(error))}", file=sys.stderr)
+        print(problem_line("error", error), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
