@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 PYTEST_ARGS ?= -n auto
-CORE = pyproject.toml setup.py $(wildcard csrc/*.[ch] csrc/arch/*.h host_sim/binding/*.*)
+CORE = pyproject.toml setup.py $(wildcard csrc/*.[ch] csrc/*/*.[ch] csrc/dsp/arch/*.h host_sim/binding/*.*)
 C_FILES = $(shell find bitexact_tests csrc examples firmware host_sim tools -name build -prune \
 	-o \( -name '*.[ch]' -o -name '*.cpp' \) -print)
 WARNINGS = -std=c99 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wvla -Werror

@@ -9,11 +9,15 @@ from native import BINDING, ROOT
 # (file, text, replacement), by the stage that the mistake first shows in.
 MISTAKES = {
     "front_end": (
-        "biquad.c",
-        '#include "fixed.h"',
-        '#include "fixed.h"\n#define fb_round fb_floor',
+        "front_end/front_end.c",
+        "lead[i].band, FB_BAND_SECTIONS,",
+        "lead[i].band, FB_BAND_SECTIONS - 1,",
     ),
-    "events": ("output.c", "event.quality = (uint8_t)quality", "event.quality = (uint8_t)~quality"),
+    "events": (
+        "stream/output.c",
+        "event.quality = (uint8_t)quality",
+        "event.quality = (uint8_t)~quality",
+    ),
 }
 
 
@@ -30,6 +34,6 @@ def mutant(folder, stage):
 def host_build(csrc):
     """The package's extension module, built from `csrc`."""
     describe = runpy.run_path(str(BINDING / "extension.py"))["describe"]
-    headers = [csrc / "fetalbeat.h", csrc / "output.h", BINDING / "collector.h"]
+    headers = [csrc / "fetalbeat.h", csrc / "stream/output.h", BINDING / "collector.h"]
     library = describe("mutant", csrc, BINDING, headers).compile(str(csrc.parent))
     return module_from_spec(spec_from_file_location("mutant", library))

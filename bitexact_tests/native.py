@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.util
+import os
 import re
 import runpy
 import tempfile
@@ -22,10 +23,14 @@ def build_core(csrc=ROOT / "csrc", cache=ROOT / "build" / "kernels"):
     library = cache / f"{name}.so"
     if not library.exists():
         includes = {
-            header.name: re.findall(r'#include "(\w+\.h)"', header.read_text(encoding="utf-8"))
-            for header in sorted(csrc.glob("*.h"))
+            header: [
+                Path(os.path.normpath(header.parent / name))
+                for name in re.findall(r'#include "(.+)"', header.read_text(encoding="utf-8"))
+            ]
+            for header in sorted(csrc.glob("*/*.h"))
+            if header.parent.name != "selftest"
         }
-        headers = [csrc / header for header in TopologicalSorter(includes).static_order()]
+        headers = TopologicalSorter(includes).static_order()
         describe = runpy.run_path(str(BINDING / "extension.py"))["describe"]
         ffi = describe(name, csrc, BINDING, [*headers, BINDING / "collector.h"])
         cache.mkdir(parents=True, exist_ok=True)

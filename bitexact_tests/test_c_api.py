@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from fetalbeat import FetalbeatError
 from fetalbeat._core import FRAME, RATES, STAGES, Config, Kind, Method
-from fetalbeat._engines import open_engine
-from fetalbeat._model.stream import METHODS
-from fetalbeat._model.tables import FRONT_END_DELAY_MS
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._model.dsp.tables import FRONT_END_DELAY_MS
+from fetalbeat._model.stream.stream import METHODS
 
 GUARD = 0x5A5A5A5A
 GOOD = {"fs_hz": 500, "leads": 2, "method": Method.CLASSIC}

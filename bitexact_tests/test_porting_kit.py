@@ -13,7 +13,7 @@ from fetalbeat._core import Method
 from fetalbeat._mcu.machine import Machine
 from fetalbeat._mcu.targets import TARGETS
 from fetalbeat._mcu.toolchain import build
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 from mutants import mutant
 from native import ROOT

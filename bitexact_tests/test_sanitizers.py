@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 from fetalbeat import read
 from fetalbeat._core import MISSING, RATES
-from fetalbeat._engines import open_engine
-from fetalbeat._io import find_records
-from fetalbeat._methods import core_config
-from fetalbeat._samples import as_nanovolts
-from fetalbeat._stream import core_input
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._detect.methods import core_config
+from fetalbeat._detect.stream import core_input
+from fetalbeat._read import find_records
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
-from fetalbeat._verify import compare
+from fetalbeat._verification.compare import compare
 from native import ROOT
 
 pytestmark = pytest.mark.needs("gcc")

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from fetalbeat._cli.main import main
 from fetalbeat._core import EVENT, Config
-from fetalbeat._engines import open_engine
-from fetalbeat._engines.c import CEngine, installed_core
-from fetalbeat._engines.emulated import core_image
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._detect.engines.c import CEngine, installed_core
+from fetalbeat._detect.engines.emulated import core_image
+from fetalbeat._detect.methods import core_config
 from fetalbeat._mcu.targets import TARGETS
-from fetalbeat._methods import core_config
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
-from fetalbeat._verify import compare_events, first_unequal
+from fetalbeat._verification.compare import compare_events, first_unequal
 from mutants import host_build, mutant
 
 SIGNAL = generate(8, 1000, 4).signal
@@ -61,7 +61,7 @@ def test_verify_finds_one_changed_rounding_in_the_host_build(capsys, record, tmp
         for core in (None, wrong)
     )
     first = int(np.argmax(expected != actual))
-    monkeypatch.setattr("fetalbeat._engines.c.installed_core", lambda: wrong)
+    monkeypatch.setattr("fetalbeat._detect.engines.c.installed_core", lambda: wrong)
 
     result = report(capsys, "verify", *record, status=1)
     assert result["identical"] is False

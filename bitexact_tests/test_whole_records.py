@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from fetalbeat import read
 from fetalbeat._core import STAGES, Kind
-from fetalbeat._engines import open_engine
-from fetalbeat._io import find_records
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._detect.methods import core_config
+from fetalbeat._detect.stream import core_input
 from fetalbeat._mcu.targets import TARGETS
-from fetalbeat._methods import core_config
-from fetalbeat._stream import core_input
-from fetalbeat._verify import compare, generated_records
+from fetalbeat._read import find_records
+from fetalbeat._verification.compare import compare, generated_records
 
 BUILDS = ["c", *TARGETS]
 GENERATED = {name: (samples_nv, fs) for name, samples_nv, fs in generated_records()}

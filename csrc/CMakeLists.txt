@@ -8,8 +8,7 @@ if(NOT FB_WITH_ADAPTIVE AND NOT FB_WITH_CLASSIC)
   message(FATAL_ERROR "fetalbeat needs FB_WITH_ADAPTIVE or FB_WITH_CLASSIC")
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/*.c")
-add_library(fetalbeat STATIC ${sources})
+add_library(fetalbeat STATIC fetalbeat.c)
 add_library(fetalbeat::core ALIAS fetalbeat)
 target_compile_features(fetalbeat PRIVATE c_std_99)
 target_compile_definitions(fetalbeat PUBLIC

@@ -18,9 +18,9 @@ import numpy as np
 from evaluation import cases, command, rates, recordings
 from evaluation.live import Detector, Run
 from evaluation.recordings import Labelled
-from fetalbeat._analysis.scoring import event4, event5, match
-from fetalbeat._analysis.wideband import bridge_gaps
-from fetalbeat._papers.reproduce import Table
+from fetalbeat._analyse.scoring import event4, event5, match
+from fetalbeat._analyse.wideband import bridge_gaps
+from fetalbeat._reproduce import Table
 from fetalbeat._synth.hearts import Floats
 from scipy.signal import resample_poly
 

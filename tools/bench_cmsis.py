@@ -19,7 +19,7 @@ import numpy as np
 from fetalbeat._mcu.image import FLASH, Image
 from fetalbeat._mcu.machine import Machine
 from fetalbeat._mcu.toolchain import CSRC, build
-from fetalbeat._model.tables import BAND, DECIMATE_1000_Q15
+from fetalbeat._model.dsp.tables import BAND, DECIMATE_1000_Q15
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 from scipy import signal
@@ -199,7 +199,7 @@ def compare(job: Job, ours: Image, peers: list[Image]) -> Iterator[tuple[str, fl
 
 def main() -> int:
     entries = ["fb_copy", *(name for job in jobs() for name in job.ours)]
-    ours = build(TARGET, [CSRC / "biquad.c", CSRC / "vector.c"], entries)
+    ours = build(TARGET, [CSRC / "dsp/biquad.c", CSRC / "dsp/vector.c"], entries)
     names = [name for job in jobs() for name in job.peers]
     peers = [build_peer(fetch(), names, level) for level in ("-Os", "-O3")]
     rows = [row for job in jobs() for row in compare(job, ours, peers)]

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import fetalbeat
 import numpy as np
-from fetalbeat._analysis.scoring import event4, event5, match
-from fetalbeat._io import is_reliable, read_labels
-from fetalbeat._papers import METHODS
-from fetalbeat._papers.reproduce import Setup
+from fetalbeat._analyse.scoring import event4, event5, match
+from fetalbeat._detect.papers import METHODS
+from fetalbeat._read import is_reliable, read_labels
+from fetalbeat._reproduce import Setup
 from numpy.typing import NDArray
 
 PAGE = Path(__file__).parents[1] / "docs" / "papers.md"

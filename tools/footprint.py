@@ -14,15 +14,15 @@ from pathlib import Path
 
 import numpy as np
 from fetalbeat import read
-from fetalbeat._bench import measure
 from fetalbeat._core import Config
-from fetalbeat._engines.emulated import ENTRIES
+from fetalbeat._detect.engines.emulated import ENTRIES
+from fetalbeat._detect.methods import core_config
 from fetalbeat._mcu.image import Image, load
 from fetalbeat._mcu.targets import TARGETS
 from fetalbeat._mcu.toolchain import CSRC, HERE, LAYOUT, core_sources
-from fetalbeat._methods import core_config
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
+from fetalbeat._verification.bench import measure
 from numpy.typing import NDArray
 from stack_bound import stack_bound
 

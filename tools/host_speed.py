@@ -7,8 +7,8 @@ import time
 import numpy as np
 from fetalbeat import detect
 from fetalbeat._core import Config
-from fetalbeat._engines import open_engine
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 from numpy.typing import NDArray
 

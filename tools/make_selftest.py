@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from fetalbeat._core import MISSING, STAGES, Config, Kind, Method
-from fetalbeat._engines import open_engine
+from fetalbeat._detect.engines import open_engine
 
 HEADER = Path(__file__).resolve().parents[1] / "csrc/selftest/expected.h"
 TEST_MS = 12_000

@@ -183,9 +183,9 @@ def render() -> dict[Path, str]:
         source.append(f"{array} = {{\n{_lines(values, '{}')}\n}};")
         model.append(f"# {table.about}\n{name.upper()} = (\n{_lines(values, '()')}\n)")
     files = {
-        "csrc/tables.h": [*header, "#endif"],
-        "csrc/tables.c": source,
-        "host_sim/fetalbeat/_model/tables.py": model,
+        "csrc/dsp/tables.h": [*header, "#endif"],
+        "csrc/dsp/tables.c": source,
+        "host_sim/fetalbeat/_model/dsp/tables.py": model,
     }
     return {ROOT / path: "\n\n".join(parts) + "\n" for path, parts in files.items()}
 

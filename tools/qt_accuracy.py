@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 from fetalbeat import FetalbeatWarning, Record, Result, detect, read
-from fetalbeat._analysis.morphology import stretches, typical
-from fetalbeat._analysis.wideband import piece_count, pieces
-from fetalbeat._io import read_labels
-from fetalbeat._report.wording import figure
+from fetalbeat._analyse.morphology import stretches, typical
+from fetalbeat._analyse.wideband import piece_count, pieces
+from fetalbeat._export.report.wording import figure
+from fetalbeat._read import read_labels
 from fetalbeat._synth import generate
 
 QT_MS = np.linspace(200, 300, 21)

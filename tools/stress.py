@@ -17,10 +17,10 @@ from evaluation import cases, command, rates, recordings
 from evaluation.cases import CASES, CHANGES, TRIALS, Trial
 from evaluation.live import Detector, Run
 from evaluation.rebuild import FS
-from fetalbeat._analysis.scoring import match
+from fetalbeat._analyse.scoring import match
 from fetalbeat._core import Kind
-from fetalbeat._papers.reproduce import Table
-from fetalbeat._stream import core_input
+from fetalbeat._detect.stream import core_input
+from fetalbeat._reproduce import Table
 from fetalbeat._synth.hearts import Floats
 
 RECOVERY_S = 10

@@ -1,7 +1,7 @@
 /* tools/make_selftest.py has the twins of the signal and the checksum, and writes expected.h. */
 #include "selftest.h"
 
-#include "../output.h"
+#include "../stream/output.h"
 
 #define CHECKS (FB_STAGE_COUNT + 1) /* the events come last */
 

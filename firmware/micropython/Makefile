@@ -11,7 +11,7 @@ MPY_LD := $(MPY_DIR)/tools/mpy_ld.py
 
 CSRC := ../../csrc
 SOURCES := module.c memory.c $(wildcard $(CSRC)/*.c) $(CSRC)/selftest/selftest.c
-HEADERS := $(wildcard $(CSRC)/*.h $(CSRC)/*/*.h)
+HEADERS := $(wildcard $(CSRC)/*.h $(CSRC)/*/*.[ch] $(CSRC)/dsp/arch/*.h)
 
 CC_x64 := gcc -fno-stack-protector -U_FORTIFY_SOURCE
 CC_armv6m := arm-none-eabi-gcc -mthumb -mcpu=cortex-m0

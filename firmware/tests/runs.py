@@ -6,8 +6,8 @@ import numpy as np
 from fetalbeat._board.messages import Mode, Samples, Status
 from fetalbeat._board.replay import BoardEngine
 from fetalbeat._core import EVENT, Kind
-from fetalbeat._engines import open_engine
-from fetalbeat._methods import core_config
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._detect.methods import core_config
 
 DEFAULT = core_config("adaptive", 1000, 4)
 

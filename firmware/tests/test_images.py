@@ -12,8 +12,8 @@ import pytest
 from emulated_board import FIRMWARE, make
 from fetalbeat._board.session import connect
 from fetalbeat._cli.main import main
-from fetalbeat._methods import core_config
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._detect.methods import core_config
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 from runs import Run, fetal_beats, host_events, replayed_events
 

@@ -23,7 +23,7 @@ from fetalbeat._board.recorder import Recorder
 from fetalbeat._board.session import Session
 from fetalbeat._cli.main import main
 from fetalbeat._core import MISSING
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._read.samples import as_nanovolts
 from runs import DEFAULT, host_events, replayed_events
 
 pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")

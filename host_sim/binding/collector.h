@@ -2,7 +2,7 @@
 #ifndef COLLECTOR_H
 #define COLLECTOR_H
 
-#include "output.h"
+#include "stream/output.h"
 
 typedef struct {
     char *bytes;

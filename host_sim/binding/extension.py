@@ -24,14 +24,18 @@ def declarations(header: Path) -> str:
 
 def describe(module: str, csrc: Path, binding: Path, headers: Sequence[Path]) -> FFI:
     """A module that offers what `headers` declare; each comes after those that it includes."""
+
+    def included_as(header: Path) -> str:
+        return header.relative_to(csrc if header.is_relative_to(csrc) else binding).as_posix()
+
     ffi = FFI()
     for header in headers:
         ffi.cdef(declarations(header))
     ffi.set_source(
         module,
-        "".join(f'#include "{header.name}"\n' for header in headers),
-        sources=[path.as_posix() for path in (*sorted(csrc.glob("*.c")), binding / "collector.c")],
-        depends=[path.as_posix() for path in (*csrc.rglob("*.h"), binding / "collector.h")],
+        "".join(f'#include "{included_as(header)}"\n' for header in headers),
+        sources=[path.as_posix() for path in (csrc / "fetalbeat.c", binding / "collector.c")],
+        depends=[path.as_posix() for path in (*csrc.rglob("*.[ch]"), binding / "collector.h")],
         include_dirs=[str(csrc), str(binding)],
         extra_compile_args=[] if os.name == "nt" else ["-O3", "-g0", "-fvisibility=hidden"],
     )
@@ -39,5 +43,5 @@ def describe(module: str, csrc: Path, binding: Path, headers: Sequence[Path]) ->
 
 
 def native() -> FFI:
-    headers = [CSRC / "fetalbeat.h", CSRC / "output.h", BINDING / "collector.h"]
+    headers = [CSRC / "fetalbeat.h", CSRC / "stream/output.h", BINDING / "collector.h"]
     return describe("fetalbeat._native", CSRC, BINDING, headers)

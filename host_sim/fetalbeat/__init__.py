@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 from ._errors import FetalbeatError, FetalbeatWarning
 
 if TYPE_CHECKING:
-    from ._detect import detect
-    from ._io import read
-    from ._record import Record
-    from ._result import Result
-    from ._stream import Stream
+    from ._detect.result import Result
+    from ._detect.stream import Stream
+    from ._detect.whole import detect
+    from ._read import read
+    from ._read.record import Record
 
 __all__ = ["FetalbeatError", "FetalbeatWarning", "Record", "Result", "Stream", "detect", "read"]
 
 # Imported on first use, so that `fetalbeat --help` does not wait for NumPy.
 _HOMES = {
-    "Record": "._record",
-    "Result": "._result",
-    "Stream": "._stream",
-    "detect": "._detect",
-    "read": "._io",
+    "Record": "._read.record",
+    "Result": "._detect.result",
+    "Stream": "._detect.stream",
+    "detect": "._detect.whole",
+    "read": "._read",
 }
 
 

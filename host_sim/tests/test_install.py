@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fetalbeat._analysis.scoring import match
+from fetalbeat._analyse.scoring import match
 from fetalbeat._synth import generate
 
 ROOT = Path(__file__).parents[2]

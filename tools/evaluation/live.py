@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from fetalbeat._core import Engine, Kind, Signal
-from fetalbeat._engines import open_engine
-from fetalbeat._methods import core_config
-from fetalbeat._stream import core_input
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._detect.methods import core_config
+from fetalbeat._detect.stream import core_input
 from fetalbeat._synth.hearts import Floats
 
 BLOCK_S = 0.1

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import fetalbeat
 import numpy as np
-from fetalbeat._io import find_records, is_reliable, read_labels, record_name
+from fetalbeat._read import find_records, is_reliable, read_labels, record_name
 from fetalbeat._synth.hearts import Floats
 from scipy.io import loadmat
 

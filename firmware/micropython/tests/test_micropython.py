@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 from fetalbeat import read
 from fetalbeat._core import MISSING, Kind, Method
-from fetalbeat._engines import open_engine
+from fetalbeat._detect.engines import open_engine
+from fetalbeat._detect.methods import core_config
 from fetalbeat._mcu.image import FLASH, HELPERS, Function, Image
 from fetalbeat._mcu.machine import Machine
 from fetalbeat._mcu.targets import TARGETS
-from fetalbeat._methods import core_config
-from fetalbeat._samples import as_nanovolts
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 
 pytestmark = pytest.mark.needs("micropython", "make", "gcc", "arm-none-eabi-gcc")

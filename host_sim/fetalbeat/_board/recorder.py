@@ -12,8 +12,8 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from .._export import atomic
 from .._export.wfdb_names import record_files
-from .._io import atomic
 
 
 class Recorder:

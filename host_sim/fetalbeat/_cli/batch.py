@@ -54,7 +54,7 @@ def add_labels(parser: argparse.ArgumentParser) -> None:
 
 def beat_file(record: Path, where: str | None) -> Path | None:
     """The record's file, if there is one, as --labels or --test gives it."""
-    from .._io import find_labels, record_name
+    from .._read import find_labels, record_name
 
     if where and "{}" in where:
         path = Path(where.replace("{}", record_name(record)))
@@ -71,7 +71,7 @@ def check_per_record(flag: str, where: str | None, paths: Sequence[Path]) -> Non
 
 def select_records(args: argparse.Namespace) -> list[Path]:
     """The files of `args.records`, folders opened, without those that the flags leave out."""
-    from .._io import find_records, is_reliable, record_name
+    from .._read import find_records, is_reliable, record_name
 
     if args.jobs is not None and args.jobs < 1:
         raise FetalbeatError(f"--jobs must be 1 or more, not {args.jobs}")
@@ -99,7 +99,7 @@ def select_records(args: argparse.Namespace) -> list[Path]:
 
 def _located(path: Path) -> Path:
     """The record's main file; or the path as given, to be reported when its turn comes."""
-    from .._io.formats import locate
+    from .._read.formats import locate
 
     try:
         return locate(path)
@@ -109,8 +109,8 @@ def _located(path: Path) -> Path:
 
 def check_detector(args: argparse.Namespace) -> None:
     """Refuse a wrong method or engine once, not once for each record."""
-    from .._methods import is_paper_method
-    from .._stream import Stream
+    from .._detect.methods import is_paper_method
+    from .._detect.stream import Stream
 
     if not (is_paper_method(args.method) and args.engine in (None, "float")):
         Stream(250, 1, args.method, args.engine or "c")
@@ -124,7 +124,7 @@ def run_all(job: Job, paths: Sequence[Path], jobs: int | None) -> tuple[list[Row
     """The rows of the records that were done and of those that failed, each in the given order."""
     from tqdm import tqdm
 
-    from .._io import record_name
+    from .._read import record_name
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(jobs or cores or 1, len(paths))

@@ -10,7 +10,7 @@ from . import options
 from .verify import core_records
 
 if TYPE_CHECKING:
-    from .._bench import Cost
+    from .._verification.bench import Cost
 
 _SHOWN_FUNCTIONS = 10
 
@@ -35,10 +35,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._bench import PUSH_MS, measure
-    from .._methods import core_config
-    from .._samples import as_nanovolts
+    from .._detect.methods import core_config
+    from .._read.samples import as_nanovolts
     from .._synth import generate
+    from .._verification.bench import PUSH_MS, measure
 
     core_config(args.method, 1000, 1)  # refuses a wrong name before any file is read
     records = core_records(args) or [("", as_nanovolts(generate(60, 1000, 4).signal), 1000)]

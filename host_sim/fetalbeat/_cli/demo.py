@@ -17,10 +17,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._analysis.findings import engine_name
-    from .._analysis.rhythm import median_rate, rhythm
-    from .._analysis.scoring import match
-    from .._io import atomic
+    from .._analyse.findings import engine_name
+    from .._analyse.rhythm import median_rate, rhythm
+    from .._analyse.scoring import match
+    from .._export import atomic
     from .._synth.demo import picture, run_demo
 
     if args.plot:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from .._errors import FetalbeatError
 from .._export import kinds
+from .._export.report import wording
 from .._printable import printable
-from .._report import wording
 from . import batch, options
 
 _SAVED = [kind for kind in kinds.ENDINGS if kind != "report"]
@@ -52,9 +52,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._analysis.findings import JSON_VERSION
-    from .._io import record_name
-    from .._io.atomic import check_free
+    from .._analyse.findings import JSON_VERSION
+    from .._export.atomic import check_free
+    from .._read import record_name
 
     paths = batch.select_records(args)
     batch.check_detector(args)
@@ -108,9 +108,9 @@ def _kinds(text: str) -> list[str]:
 def _job(
     args: argparse.Namespace, outcome: batch.Outcome, progress: Callable[[float], object]
 ) -> None:
+    from .._export.report.overview import sparkline
     from .._export.save import examine_and_save
-    from .._io import read_labels, record_name
-    from .._report.overview import sparkline
+    from .._read import read_labels, record_name
 
     recording = options.open_input(outcome.path, args)
     labels = None
@@ -142,9 +142,9 @@ def _job(
 def _write_overviews(
     paths: dict[str, Path], rows: list[batch.Row], failed: list[batch.Row], force: bool
 ) -> None:
+    from .._export.atomic import write, writing
+    from .._export.report.overview import overview_page
     from .._export.tables import write_overview
-    from .._io.atomic import write, writing
-    from .._report.overview import overview_page
 
     records = [row["summary"] for row in rows]
     if "report" in paths:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from .. import _download
+from .._read import download as _download
 from .problems import problem_line
 
 

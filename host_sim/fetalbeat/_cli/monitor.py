@@ -13,8 +13,8 @@ from .._board.live import LiveRun, Update
 from .._board.messages import ADC_STATES, Mode, Status
 from .._board.recorder import Recorder
 from .._board.session import BAUD, connect
+from .._detect.methods import core_config
 from .._errors import FetalbeatError
-from .._methods import core_config
 from . import options
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .._errors import FetalbeatError
 
 if TYPE_CHECKING:
-    from .._io import Recording
+    from .._read import Recording
 
 _PLOT_TYPES = (".png", ".svg", ".pdf")
 
@@ -54,7 +54,7 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 
 def check_plot(path: Path, force: bool) -> None:
     """Refuse a --plot that could not be saved, before any long run."""
-    from .._io.atomic import check_free  # here, so that --help does not wait for NumPy
+    from .._export.atomic import check_free  # here, so that --help does not wait for NumPy
 
     if path.suffix.lower() not in _PLOT_TYPES:
         raise FetalbeatError(f"the plot's name must end in {', '.join(_PLOT_TYPES)}: {path}")
@@ -63,6 +63,6 @@ def check_plot(path: Path, force: bool) -> None:
 
 def open_input(path: str | Path, args: argparse.Namespace) -> "Recording":
     """Open a recording as the flags of `add_input` say."""
-    from .._io import open_record  # here, so that a command's --help does not wait for NumPy
+    from .._read import open_record  # here, so that a command's --help does not wait for NumPy
 
     return open_record(path, leads=args.leads, fs=args.fs, units=args.units)

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from .._errors import FetalbeatError
-from .._papers.reproduce import EXPERIMENTS, Findings, Setup
+from .._reproduce import EXPERIMENTS, Findings, Setup
 from . import options
 
 
@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._io.atomic import writing  # here, so that --help does not wait for NumPy
+    from .._export.atomic import writing  # here, so that --help does not wait for NumPy
 
     plot = args.plot or Path(f"{args.name}.png")
     options.check_plot(plot, args.force)
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         raise FetalbeatError(f"--seed must be from 0 to {2**32 - 1}")
     data = args.data or os.environ.get("FETALBEAT_DATA")
     setup = Setup(Path(data) if data else None, args.seed, args.quick, _progress)
-    findings: Findings = import_module(f".._papers.reproduce.{args.name}", __package__).run(setup)
+    findings: Findings = import_module(f".._reproduce.{args.name}", __package__).run(setup)
 
     with writing(plot, args.force) as temporary:
         findings.figure.savefig(temporary, format=plot.suffix[1:].lower(), dpi=120)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from .._errors import FetalbeatError
-from .._report import wording
+from .._export.report import wording
 from . import batch, options
 
 _COUNTS = {"tp": "TP", "fn": "FN", "fp": "FP"}
@@ -46,9 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._analysis.comparison import overall
-    from .._analysis.findings import JSON_VERSION, engine_name
-    from .._io import record_name
+    from .._analyse.comparison import overall
+    from .._analyse.findings import JSON_VERSION, engine_name
+    from .._read import record_name
 
     paths = batch.select_records(args)
     batch.check_per_record("--labels", args.labels, paths)
@@ -98,9 +98,9 @@ def _job(
 ) -> None:
     import numpy as np
 
-    from .._analysis.comparison import compare, labelled_heart
-    from .._analysis.findings import find_beats
-    from .._io import read_labels, record_name
+    from .._analyse.comparison import compare, labelled_heart
+    from .._analyse.findings import find_beats
+    from .._read import read_labels, record_name
 
     recording = options.open_input(outcome.path, args)
     path, fs = recording.path, recording.fs

@@ -56,8 +56,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._export.atomic import check_free
     from .._export.wfdb_names import record_files
-    from .._io.atomic import check_free
     from .._synth import generate
     from .._synth.save import SUFFIXES, save
 

@@ -14,7 +14,7 @@ from . import options
 
 if TYPE_CHECKING:
     from .._core import Config
-    from .._verify import Comparison, Samples
+    from .._verification.compare import Comparison, Samples
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +51,8 @@ def core_records(args: argparse.Namespace) -> Iterable[tuple[str, "Samples", int
     All are opened at once, so that a wrong name is refused before any long run. Empty, and false,
     if none is named.
     """
-    from .._io import find_records, record_name
-    from .._stream import core_input
+    from .._detect.stream import core_input
+    from .._read import find_records, record_name
 
     if not args.records:
         if args.leads or args.fs or args.units:
@@ -80,8 +80,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _checks(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    from .._methods import core_config
-    from .._verify import generated_records
+    from .._detect.methods import core_config
+    from .._verification.compare import generated_records
 
     methods = list(dict.fromkeys(args.method or ["adaptive", "classic"]))
     for method in methods:
@@ -104,7 +104,7 @@ def _checks(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
 
 @contextmanager
 def _comparer(args: argparse.Namespace) -> Iterator[Callable[["Samples", "Config"], "Comparison"]]:
-    from .._verify import compare, compare_events
+    from .._verification.compare import compare, compare_events
 
     if args.port is None:
         chosen = args.target or ["c"]

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .._analysis.subtraction import Beats
+from .._analyse.subtraction import Beats
 
 _END_OF_FILE = bytes(2)
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
-from .._analysis.findings import Findings, Progress, examine
-from .._analysis.subtraction import Beats
-from .._analysis.wideband import Piece
-from .._io import Recording
-from .._io.atomic import writing
-from .._report.page import record_page
-from .._report.strip import Strip
+from .._analyse.findings import Findings, Progress, examine
+from .._analyse.subtraction import Beats
+from .._analyse.wideband import Piece
+from .._read import Recording
 from . import tables
 from .annotations import annotation_file
+from .atomic import writing
+from .report.page import record_page
+from .report.strip import Strip
 
 
 def examine_and_save(

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.findings import Findings
-from .._analysis.rhythm import RATE_HZ, STATES
-from .._analysis.wideband import Piece
-from .._io import Recording
+from .._analyse.findings import Findings
+from .._analyse.rhythm import RATE_HZ, STATES
+from .._analyse.wideband import Piece
+from .._read import Recording
 
 _FIGURES = ("fetal_bpm", "maternal_bpm", "coverage", "stv_ms", "rmssd_ms", "qt_ms", "reason")
 

@@ -1,6 +1,6 @@
 """Compile C for a microcontroller, and run it in an emulator that counts its instructions.
 
-    image = build("cortex-m4", [CSRC / "fixed.c"], entries=["fb_sqrt"])   # toolchain.py
+    image = build("cortex-m4", [CSRC / "dsp/fixed.c"], entries=["fb_sqrt"])   # toolchain.py
     machine = Machine(image, count=True)                                  # machine.py
     machine.call("fb_sqrt", 144), machine.instructions
 

@@ -21,7 +21,7 @@ HELPERS = "compiler helpers"
 class Function:
     name: str
     source: str
-    """The stem of the file that it was compiled in, or HELPERS."""
+    """The stem of the file that it is written in, or HELPERS."""
     address: int
     size: int
 
@@ -55,7 +55,7 @@ def load(path: Path, target: Target) -> Image:
         for symbol in symbols:
             if symbol["st_info"]["type"] == "STT_FUNC":
                 address = symbol["st_value"] & ~1  # without Thumb's bit
-                source = next((name for span, name in sources if address in span), HELPERS)
+                source = sources.get(address, HELPERS)
                 functions[address] = Function(symbol.name, source, address, symbol["st_size"])
         return Image(
             path,
@@ -75,13 +75,22 @@ def _memory(elf: ELFFile, start: int, end: int) -> bytes:
     return memory
 
 
-def _sources(elf: ELFFile) -> list[tuple[range, str]]:
-    """Address ranges by source file. The compiler's own library lists none."""
+def _sources(elf: ELFFile) -> dict[int, str]:
+    """The source file of the function at each address. The compiler's own library lists none."""
     dwarf = elf.get_dwarf_info()
-    table = dwarf.get_aranges()
-    sources = []
-    for entry in table.entries if table else []:
-        name = dwarf.get_CU_at(entry.info_offset).get_top_DIE().get_full_path()
-        span = range(entry.begin_addr, entry.begin_addr + entry.length)
-        sources.append((span, PureWindowsPath(name).stem))  # it splits at either slash
+    sources = {}
+    for unit in dwarf.iter_CUs():
+        program = dwarf.line_program_for_CU(unit)
+        if program is None or unit.get_top_DIE().get_full_path().endswith("compiler_rt"):
+            continue
+        first = 0 if program["version"] >= 5 else 1
+        for entry in unit.get_top_DIE().iter_children():
+            if entry.tag != "DW_TAG_subprogram" or "DW_AT_low_pc" not in entry.attributes:
+                continue
+            address = entry.attributes["DW_AT_low_pc"].value & ~1
+            if "DW_AT_abstract_origin" in entry.attributes:  # it is also inlined somewhere
+                entry = entry.get_DIE_from_attribute("DW_AT_abstract_origin")
+            if declared := entry.attributes.get("DW_AT_decl_file"):
+                name = program["file_entry"][declared.value - first].name.decode(errors="replace")
+                sources[address] = PureWindowsPath(name).stem  # it splits at either slash
     return sources

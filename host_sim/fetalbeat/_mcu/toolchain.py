@@ -21,7 +21,7 @@ CSRC = next(filter(Path.is_dir, [HERE.parent / "_csrc"]), HERE.parents[2] / "csr
 OPTIMISATION = "-Os"
 _COMMON = ("-std=c99", "-ffreestanding", "-fno-sanitize=all", "-fno-stack-protector")
 _TARGET = (
-    *("-fno-pic", "-fomit-frame-pointer", "-fno-unwind-tables", "-g", "-gdwarf-aranges"),
+    *("-fno-pic", "-fomit-frame-pointer", "-fno-unwind-tables", "-g"),
     *("-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"),
 )
 LAYOUT = f"""
@@ -67,8 +67,8 @@ def _compile(name: str, sources: Sequence[Path], options: list[str], layout: str
     zig = distribution("ziglang")
     folders = {source.parent for source in sources}
     folders |= {Path(option[2:]) for option in options if option.startswith("-I")}
-    headers = sorted({header for folder in folders for header in folder.rglob("*.h")})
-    contents = [(path.name, path.read_bytes()) for path in (*sources, *headers)]
+    included = sorted({path for folder in folders for path in folder.rglob("*.[ch]")})
+    contents = [(path.name, path.read_bytes()) for path in (*sources, *included)]
     settings = [option for option in options if not option.startswith("-I")]
     key = hashlib.sha256(repr((zig.version, settings, layout, contents)).encode()).hexdigest()
     result = user_cache_path("fetalbeat") / "mcu" / f"{key[:24]}-{name}"

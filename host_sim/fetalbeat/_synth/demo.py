@@ -5,13 +5,13 @@ from io import BytesIO
 
 import numpy as np
 
-from .._analysis.rhythm import RATE_HZ, rhythm
+from .._analyse.rhythm import RATE_HZ, rhythm
 from .._core import FS, STEP_UV
-from .._detect import detect
-from .._methods import is_paper_method
-from .._model.tables import FRONT_END_DELAY_MS
-from .._result import Result
-from .._stream import join, run_blocks
+from .._detect.methods import is_paper_method
+from .._detect.result import Result
+from .._detect.stream import join, run_blocks
+from .._detect.whole import detect
+from .._model.dsp.tables import FRONT_END_DELAY_MS
 from .hearts import Floats
 from .recording import Synthetic, generate
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from .._export.annotations import annotation_file
-from .._io.atomic import writing
+from .._export.atomic import writing
 from .recording import Synthetic
 
 STEPS_PER_UV = 10

@@ -1,0 +1,1 @@
+"""From samples to beats: the methods, and the engines that run them."""

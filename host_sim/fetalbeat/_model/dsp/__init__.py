@@ -1,0 +1,1 @@
+"""Arithmetic, filters, vectors and the solver."""

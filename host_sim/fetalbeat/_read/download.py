@@ -1,0 +1,152 @@
+"""Set A of the PhysioNet/Computing in Cardiology Challenge 2013, from a web server."""
+
+import errno
+import hashlib
+import re
+import warnings
+from collections.abc import Iterator
+from http import HTTPStatus
+from http.client import HTTPException, IncompleteRead
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.parse import urljoin, urlsplit
+from urllib.request import Request, urlopen
+
+from .._errors import FetalbeatError, FetalbeatWarning
+
+SET_A_URL = "https://physionet.org/files/challenge-2013/1.0.0/set-a/"
+FILES = tuple(f"a{n:02}.{suffix}" for n in range(1, 76) for suffix in ("hea", "dat", "fqrs"))
+MAX_FILE_BYTES = 2**24
+
+_ATTEMPTS = 3
+_TIMEOUT_S = 20
+
+
+class CheckFailed(FetalbeatError):
+    """A file came whole, but is not what it should be."""
+
+
+def _unreachable(url: str, error: Exception) -> FetalbeatError:
+    if isinstance(error, HTTPError):
+        error.close()
+        return FetalbeatError(f"{url}: the server answered {error.code} {error.reason}")
+    reason = getattr(error, "reason", error)
+    cause = getattr(reason, "strerror", None) or reason
+    return FetalbeatError(
+        f"cannot download from {urlsplit(url).netloc} ({cause}): "
+        "if you are offline, run this again later and it will resume"
+    )
+
+
+def _published_sums(url: str) -> dict[str, str]:
+    """SHA-256 by file name, from the list that PhysioNet keeps at the top of a project."""
+    listing = urljoin(url, "../SHA256SUMS.txt")
+    try:
+        with urlopen(listing, timeout=_TIMEOUT_S) as response:
+            text = response.read(MAX_FILE_BYTES).decode("latin-1")
+    except HTTPError as error:
+        if error.code not in (HTTPStatus.NOT_FOUND, HTTPStatus.FORBIDDEN):
+            raise _unreachable(listing, error) from None
+        error.close()
+        text = ""
+    except (OSError, HTTPException, ValueError) as error:
+        raise _unreachable(listing, error) from None
+    folder = re.escape(url.split("/")[-2])
+    found = re.findall(rf"^([0-9a-f]{{64}}) [ *]?(?:\./)?{folder}/(\S+)", text, re.MULTILINE)
+    return {name: digest for digest, name in found}
+
+
+def _is_sound(content: bytes, path: Path) -> bool:
+    """WFDB's own checks: the header's form, its length and checksums, and the end mark."""
+    if path.suffix == ".fqrs":
+        return len(content) > 2 and len(content) % 2 == 0 and content.endswith(b"\0\0")
+    header = content if path.suffix == ".hea" else path.with_suffix(".hea").read_bytes()
+    lines = [line.split() for line in header.splitlines() if line.strip() and line[:1] != b"#"]
+    try:
+        count, length = int(lines[0][1]), int(lines[0][3])
+        sums = [int(words[6]) % 2**16 for words in lines[1:]]
+    except (IndexError, ValueError):
+        return False
+    if path.suffix == ".hea":
+        return len(sums) == count and content.endswith(b"\n")
+    if len(content) != 2 * count * length:
+        return False
+    low, high = ([sum(content[2 * n + byte :: 2 * count]) for n in range(count)] for byte in (0, 1))
+    return [(a + 256 * b) % 2**16 for a, b in zip(low, high, strict=True)] == sums
+
+
+def _passes(file: Path, path: Path, digest: str | None) -> bool:
+    """Whether `file` holds what `path` should."""
+    if not file.is_file() or file.stat().st_size > MAX_FILE_BYTES:
+        return False
+    content = file.read_bytes()
+    return hashlib.sha256(content).hexdigest() == digest if digest else _is_sound(content, path)
+
+
+def _append(url: str, part: Path) -> None:
+    """Add the rest of a file to what has come so far."""
+    have = part.stat().st_size if part.exists() else 0
+    request = Request(url, headers={"Range": f"bytes={have}-"} if have else {})
+    with urlopen(request, timeout=_TIMEOUT_S) as response:
+        resumed = response.status == HTTPStatus.PARTIAL_CONTENT
+        with part.open("ab" if resumed else "wb") as file:
+            while file.tell() <= MAX_FILE_BYTES and (chunk := response.read1(2**16)):
+                file.write(chunk)
+            too_long = file.tell() > MAX_FILE_BYTES
+        if too_long:
+            part.unlink()
+            raise FetalbeatError(f"{url} is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+        if response.length:
+            raise IncompleteRead(b"", response.length)
+
+
+def _download(url: str, path: Path, digest: str | None) -> None:
+    part = path.with_name(f"{path.name}.part")
+    failure = FetalbeatError()
+    for _ in range(_ATTEMPTS):
+        try:
+            _append(url, part)
+        except HTTPError as error:
+            failure = _unreachable(url, error)
+            if error.code >= HTTPStatus.INTERNAL_SERVER_ERROR:
+                continue
+            if error.code != HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:  # else it had all come
+                break
+        except (OSError, HTTPException) as error:
+            if isinstance(error, OSError) and (error.filename or error.errno == errno.ENOSPC):
+                raise FetalbeatError(f"cannot write {part}: {error.strerror}") from None
+            failure = _unreachable(url, error)
+            continue
+        if _passes(part, path, digest):
+            part.replace(path)
+            return
+        part.unlink(missing_ok=True)
+        failure = CheckFailed(f"{url} failed its check, and was not kept")
+    raise failure
+
+
+def fetch(folder: Path, url: str = SET_A_URL, force: bool = False) -> Iterator[bool]:
+    """Bring each of FILES into the folder, and yield whether it had to be downloaded.
+
+    A file gets its name only once it has passed its check. One that is there already and fails is
+    replaced only with `force`.
+    """
+    if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[!-~]*)?", url, re.ASCII):
+        raise FetalbeatError(f"the address must be a plain http or https URL, not {url!r}")
+    url = url.rstrip("/") + "/"
+    sums = _published_sums(url)
+    if not sums.keys() >= set(FILES):
+        message = "the server does not list each file's SHA-256: using WFDB's own checksums"
+        warnings.warn(message, FetalbeatWarning, stacklevel=2)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FetalbeatError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for name in FILES:
+        path = folder / name
+        needed = not _passes(path, path, sums.get(name))
+        if needed and path.exists() and not force:
+            raise CheckFailed(f"{path} exists but fails its check: use --force to replace it")
+        if needed:
+            _download(url + name, path, sums.get(name))
+        yield needed
