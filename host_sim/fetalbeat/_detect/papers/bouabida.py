@@ -30,10 +30,10 @@ from PyEMD import EMD
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from ..._analyse.scoring import match
 from . import NothingFound
 from .common import (
     band_pass,
+    coincide,
     comb_notch,
     fetal_series,
     highest_near,
@@ -52,7 +52,8 @@ AMPLITUDE_THRESHOLD = 0.35
 TEMPORAL_THRESHOLD = 250 * FS // 1000
 R_TO_S = 24 * FS // 1000
 Q_OR_S = 0.2
-SAME_BEATS_F1 = 95
+SAME_BEAT = 50 * FS // 1000
+SAME_SERIES = 0.95  # the share of their beats that two series of one heart have in common
 LONGEST_RR = 600 * FS // 1000
 
 
@@ -104,7 +105,11 @@ def modes(component: Floats, count: int = -1) -> Floats:
 def fetal_component(sums: list[Floats], series: list[Beats], maternal: Beats) -> int:
     """A heart can fill several components: of those with the fetal beats, the clearest."""
     fetal = series[fetal_series(series, maternal)]
-    same = [i for i, beats in enumerate(series) if match(fetal, beats, FS).f1 > SAME_BEATS_F1]
+    same = [
+        i
+        for i, beats in enumerate(series)
+        if 2 * coincide(beats, fetal, SAME_BEAT).sum() >= SAME_SERIES * (len(beats) + len(fetal))
+    ]
     return max(same, key=lambda i: np.abs(sums[i][series[i]]).sum())
 
 

@@ -1,6 +1,7 @@
 """Textbook operations that several papers use without describing them. Lengths are in samples."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 from scipy.signal import butter, find_peaks, iirnotch, oaconvolve, sosfiltfilt, welch
 
@@ -67,6 +68,11 @@ def peak_level(signal: Floats, block: int) -> Floats:
 def peaks_above(signal: Floats, threshold: Floats | float, refractory: int) -> Beats:
     """Peaks over the threshold; of two closer than `refractory`, the higher."""
     return np.asarray(find_peaks(signal, height=threshold, distance=refractory)[0], np.int64)
+
+
+def coincide(beats: Beats, others: Beats, reach: int) -> NDArray[np.bool_]:
+    """Which beats have one of the others within reach."""
+    return others.searchsorted(beats + reach, "right") > others.searchsorted(beats - reach)
 
 
 def cycles(beats: Beats, at: Floats | Beats) -> Floats:

@@ -110,6 +110,11 @@ def test_rate_rr_and_qt(qt_ms):
     assert qt_ms - 30 < found.qt_ms < qt_ms  # a tangent ends before the wave's tail does
 
 
+def test_qt_comes_from_a_callers_signal_at_any_rate():
+    assert 220 < liu.qt_ms(generate(40, 500, qt_ms=250, contractions_uv=0).signal, 500) < 250
+    assert liu.qt_ms(np.zeros((6000, 4)), 1000) is None
+
+
 def test_a_beat_without_a_t_wave_has_no_qt():
     noise = np.random.default_rng(0).normal(0, 0.1, len(TIME))
     assert template.qt_ms(pulses(BEATS) + noise, BEATS) is None

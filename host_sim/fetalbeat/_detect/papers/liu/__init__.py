@@ -33,9 +33,11 @@ Departures:
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .. import NothingFound
 from ..common import comb_notch, highest_near, principal_component, require_maternal, windows
-from ..recording import Beats, Floats
+from ..recording import Beats, Floats, as_leads, prepare
 from . import filters, peaks, template
 from .peaks import FETUS, MOTHER
 
@@ -89,10 +91,18 @@ def analyse(leads: Floats) -> Analysis:
     rebuilt = np.array([template.maternal_ecg(x, _actual_peaks(x, maternal)) for x in abdominal])
     residual = filters.detrend(filters.denoise(abdominal - rebuilt), filters.BELOW_1_HZ)
     unrevised, fetal, source, detector = fetal_peaks(residual, len(maternal))
-    qt_ms = template.qt_ms(source, fetal)
+    qt = template.qt_ms(source, fetal)
     return Analysis(
-        fetal, maternal, unrevised, entropy, good, abdominal, rebuilt, residual, detector, qt_ms
+        fetal, maternal, unrevised, entropy, good, abdominal, rebuilt, residual, detector, qt
     )
+
+
+def qt_ms(signal: ArrayLike, fs: float) -> float | None:
+    """The paper's QT for (samples, leads) in µV, or None if its template shows no steady T wave."""
+    try:
+        return analyse(prepare(as_leads(signal, fs), fs, FS)[0]).qt_ms
+    except NothingFound:
+        return None
 
 
 def good_leads(entropy: Floats) -> Beats:
