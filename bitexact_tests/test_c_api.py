@@ -44,7 +44,7 @@ def start(core, **changes):
         ({"fs_hz": 0}, "RATE"),
         ({"fs_hz": 360}, "RATE"),
         ({"leads": 0}, "LEADS"),
-        ({"leads": 5}, "LEADS"),
+        ({"leads": 9}, "LEADS"),
         ({"method": 2}, "METHOD"),
         ({"linear": 200}, "METHOD"),
     ],

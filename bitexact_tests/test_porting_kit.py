@@ -48,7 +48,7 @@ def test_the_self_tests_checksums_are_the_models():
 def test_the_self_test_passes(target):
     self_test = self_test_on(target)
     assert [self_test(*case) for case in product(Method, range(1, 5))] == [None] * 8
-    assert {self_test(0, 0), self_test(0, 5), self_test(2, 1), self_test(0, 4, 100)} == {"init"}
+    assert {self_test(0, 0), self_test(0, 9), self_test(2, 1), self_test(0, 4, 100)} == {"init"}
 
 
 @pytest.mark.parametrize("stage", ["front_end", "events"])

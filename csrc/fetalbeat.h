@@ -28,7 +28,7 @@
 extern "C" {
 #endif
 
-#define FB_MAX_LEADS 4
+#define FB_MAX_LEADS 8
 
 /* The sample of a lead that is off, railed or lost. */
 #define FB_MISSING INT32_MIN

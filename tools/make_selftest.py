@@ -26,6 +26,7 @@ CASES = (
         Config(500, 2, Method.CLASSIC, linear=2, nonlinear=2, decision=2),
         Config(250, 3, Method.CLASSIC, linear=3, nonlinear=4, decision=4),
         Config(1000, 4, Method.CLASSIC, linear=1, nonlinear=1, decision=3),
+        *(Config(250, leads, Method.CLASSIC) for leads in range(5, 9)),
     ),
 )
 
@@ -44,7 +45,7 @@ def sample_nv(ms: int, lead: int) -> int:
         return MISSING
     if lead == 0 and 11_000 <= ms < 11_008:
         return 2**31 - 1
-    mother = pulse(ms + 500, 770, 30) * (5000 - 3000 * lead)
+    mother = pulse(ms + 500, 770, 30) * (5000 - 3000 * (lead % 5))
     fetus = pulse(ms + 100, 430, 12) * (-2000 if lead == 2 else 3000 - 500 * lead)
     hum = pulse(ms + 3 * lead, 20, 10) * 2000
     return mother + fetus + hum + (mix(mix(1, ms), lead) >> 20) + (lead - 1) * 90_000_000

@@ -6,7 +6,7 @@
 
 typedef char int_has_16_bits[sizeof(int) == 2 ? 1 : -1];
 
-static uint32_t memory[FB_ADAPTIVE_STATE_BYTES(FB_MAX_LEADS) / 4];
+static uint32_t memory[FB_ADAPTIVE_STATE_BYTES(4) / 4];
 
 static void test(unsigned method, unsigned leads)
 {
@@ -19,8 +19,8 @@ static void test(unsigned method, unsigned leads)
 
 int main(void)
 {
-    test(FB_METHOD_ADAPTIVE, FB_MAX_LEADS);
-    for (unsigned leads = 1; leads <= FB_MAX_LEADS; leads++) {
+    test(FB_METHOD_ADAPTIVE, 4);
+    for (unsigned leads = 1; leads <= 4; leads++) {
         test(FB_METHOD_CLASSIC, leads); /* between them, these use every kernel */
     }
     sleep_mode();

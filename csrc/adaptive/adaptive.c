@@ -13,8 +13,8 @@ typedef struct {
     fb_gate gate;
     fb_mother mother;
     fb_report report;
-    int32_t high_q19[FB_MAX_LEADS];
-    int16_t last_q15[FB_MAX_LEADS];
+    int32_t high_q19[FB_ADAPTIVE_LEADS];
+    int16_t last_q15[FB_ADAPTIVE_LEADS];
     uint8_t lost[FB_HISTORY_FRAMES];
     uint8_t frames; /* in the history */
     uint8_t leads;
@@ -29,7 +29,7 @@ typedef struct {
     (sizeof(adaptive) + sizeof(fb_front_end) + 8 * sizeof(uint32_t) +                              \
          (leads) * (LEAD_BYTES + sizeof(fb_front_lead)) <=                                         \
      FB_ADAPTIVE_STATE_BYTES(leads))
-typedef char state_bytes_are_enough[FITS(1) && FITS(FB_MAX_LEADS) ? 1 : -1];
+typedef char state_bytes_are_enough[FITS(1) && FITS(FB_ADAPTIVE_LEADS) ? 1 : -1];
 
 static fb_cancel_lead *cancel_leads(adaptive *a)
 {
@@ -48,7 +48,7 @@ static int16_t *history_q15(adaptive *a)
 
 size_t fb_adaptive_size(const fb_config *config)
 {
-    return config->linear || config->nonlinear || config->decision
+    return config->leads > FB_ADAPTIVE_LEADS || config->linear || config->nonlinear || config->decision
                ? 0
                : sizeof(adaptive) + config->leads * LEAD_BYTES;
 }
@@ -138,7 +138,7 @@ void fb_adaptive_frame(void *state, const int16_t *frame_q15, unsigned lost, con
 /* Pushes silence until the window has reached the record's end. */
 void fb_adaptive_flush(void *state, const fb_output *out)
 {
-    static const int16_t silence_q15[FB_FRAME * FB_MAX_LEADS] = {0};
+    static const int16_t silence_q15[FB_FRAME * FB_ADAPTIVE_LEADS] = {0};
     adaptive *a = (adaptive *)state;
     unsigned lost = a->frames == 0 ? 0 : a->lost[a->frames - 1];
     fb_output later;

@@ -32,9 +32,9 @@ int32_t fb_cancel_height_q19(const fb_cancel_lead *lead)
 static void matched_taps(fb_cancel_lead *lead, const fb_maternal *maternal, int leads,
                          int16_t *taps)
 {
-    int32_t top_q19[FB_MAX_LEADS];
-    int64_t wide[FB_MAX_LEADS];
-    int16_t share[FB_MAX_LEADS];
+    int32_t top_q19[FB_ADAPTIVE_LEADS];
+    int64_t wide[FB_ADAPTIVE_LEADS];
+    int16_t share[FB_ADAPTIVE_LEADS];
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int c = 0; c < leads; c++) {
         /* 2 uV more, so that a lead without her counts for nothing. */
@@ -123,7 +123,7 @@ void fb_cancel_start(fb_cancel_lead *lead, const fb_maternal *maternal, const fb
 {
     for (int pass = 0; pass < PASSES; pass++) {
         if (pass > 0) {
-            int16_t taps[QRS * FB_MAX_LEADS];
+            int16_t taps[QRS * FB_ADAPTIVE_LEADS];
             matched_taps(lead, maternal, window->leads, taps);
             for (int i = 0; i < count; i++) {
                 int32_t row = fb_round(align_q8(taps, window, rows[i]), 8);
@@ -273,7 +273,7 @@ static void hold_still(fb_cancel *cancel, fb_cancel_lead *lead, int leads, int32
 static int32_t locate_q8(fb_cancel *cancel, fb_cancel_lead *lead, const fb_maternal *maternal,
                          const fb_window *window, int row)
 {
-    int16_t taps[QRS * FB_MAX_LEADS];
+    int16_t taps[QRS * FB_ADAPTIVE_LEADS];
     matched_taps(lead, maternal, window->leads, taps);
     describe_mother(cancel, taps, window->leads);
     return align_q8(taps, window, row);

@@ -71,8 +71,8 @@ void fb_fetal_df(const fb_window *window, const fb_noise *noise, const int32_t *
     int16_t taps[FB_MOST_TAPS];
     int16_t levels[FB_WINDOW_FRAMES];
     int16_t *boost_q8 = expected_q8;
-    int16_t share[FB_MAX_LEADS];
-    int64_t wide[FB_MAX_LEADS];
+    int16_t share[FB_ADAPTIVE_LEADS];
+    int64_t wide[FB_ADAPTIVE_LEADS];
     wide[0] = 0;
     int64_t beat_q4 = 0;
     int32_t beat;

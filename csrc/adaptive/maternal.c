@@ -66,8 +66,8 @@ static int32_t noise_floor(const int16_t *envelope)
 
 void fb_maternal_df(fb_maternal *lead, int leads, int16_t *df_q10)
 {
-    int32_t height[FB_MAX_LEADS];
-    int32_t merit[FB_MAX_LEADS];
+    int32_t height[FB_ADAPTIVE_LEADS];
+    int32_t merit[FB_ADAPTIVE_LEADS];
     int32_t total = 1;
     for (int c = 0; c < leads; c++) {
         height[c] = beat_height(lead[c].envelope);

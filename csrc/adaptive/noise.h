@@ -6,20 +6,20 @@
 #include "../dsp/solve.h"
 #include "window.h"
 
-#define FB_MOST_TAPS (FB_LAGS * FB_MAX_LEADS)
+#define FB_MOST_TAPS (FB_LAGS * FB_ADAPTIVE_LEADS)
 
 /* Kept from tick to tick. The products are a mean over about 5 s, in noise units. */
 typedef struct {
-    int32_t lagged_q22[FB_LAGS][FB_MAX_LEADS][FB_MAX_LEADS];
+    int32_t lagged_q22[FB_LAGS][FB_ADAPTIVE_LEADS][FB_ADAPTIVE_LEADS];
     int32_t seconds;
-    int16_t levels[FB_MAX_LEADS][FB_WINDOW_FRAMES]; /* fb_level of each frame */
+    int16_t levels[FB_ADAPTIVE_LEADS][FB_WINDOW_FRAMES]; /* fb_level of each frame */
 } fb_covariance;
 
 /* Made anew at each tick. */
 typedef struct {
-    int32_t scale_q15[FB_MAX_LEADS]; /* from a sample to noise units; at most 1 */
+    int32_t scale_q15[FB_ADAPTIVE_LEADS]; /* from a sample to noise units; at most 1 */
     /* 1 / the local variance in noise units, from 1/64 to 1: a burst in one lead mutes it alone. */
-    uint8_t calm_q7[FB_WINDOW_FRAMES][FB_MAX_LEADS];
+    uint8_t calm_q7[FB_WINDOW_FRAMES][FB_ADAPTIVE_LEADS];
     int16_t factor_q13[FB_TRIANGLE(FB_MOST_TAPS)]; /* of the covariance; lag by lag, leads within */
 } fb_noise;
 

@@ -15,10 +15,10 @@
 /* Rows of taps that whiten the leads, to Q5 after the shift that is returned. */
 static unsigned whitening(const fb_noise *noise, int leads, int16_t *taps)
 {
-    int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
+    int64_t wide[FB_ADAPTIVE_LEADS * FB_ADAPTIVE_LEADS];
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int c = 0; c < leads; c++) {
-        int32_t column_q10[FB_MAX_LEADS];
+        int32_t column_q10[FB_ADAPTIVE_LEADS];
         for (int d = 0; d < leads; d++) {
             column_q10[d] = c == d ? 1024 : 0;
         }
@@ -35,8 +35,8 @@ static unsigned whitening(const fb_noise *noise, int leads, int16_t *taps)
 static void loudest(const int16_t *x_q15, int leads, const int16_t *taps, unsigned shift,
                     const uint8_t *calm_q7, int32_t *direction)
 {
-    int16_t turned[FB_MAX_LEADS][FB_MAX_LEADS];
-    int16_t white_q5[FB_MAX_LEADS][FB_FRAME];
+    int16_t turned[FB_ADAPTIVE_LEADS][FB_ADAPTIVE_LEADS];
+    int16_t white_q5[FB_ADAPTIVE_LEADS][FB_FRAME];
     int32_t most_q7 = -1;
     int32_t length;
     int best = 0;
@@ -70,12 +70,12 @@ static void loud_directions(const fb_window *window, const fb_noise *noise, int1
                             int32_t *sum)
 {
     int leads = window->leads;
-    int64_t wide[FB_MAX_LEADS * FB_MAX_LEADS];
-    int16_t taps[FB_MAX_LEADS * FB_MAX_LEADS];
+    int64_t wide[FB_ADAPTIVE_LEADS * FB_ADAPTIVE_LEADS];
+    int16_t taps[FB_ADAPTIVE_LEADS * FB_ADAPTIVE_LEADS];
     unsigned shift = whitening(noise, leads, taps);
     wide[0] = 0; /* for compilers that fear there may be no leads */
     for (int frame = 0; frame < FB_WINDOW_FRAMES; frame++) {
-        int32_t direction[FB_MAX_LEADS];
+        int32_t direction[FB_ADAPTIVE_LEADS];
         loudest(window->x_q15 + frame * FB_FRAME * leads, leads, taps, shift, noise->calm_q7[frame],
                 direction);
         for (int c = 0; c < leads; c++) {
@@ -92,7 +92,7 @@ static void loud_directions(const fb_window *window, const fb_noise *noise, int1
 /* Finds the matrix's principal axis by the power method, and takes it out of the matrix. */
 static void take_axis(int16_t *matrix, int leads, int16_t *axis)
 {
-    int64_t wide[FB_MAX_LEADS];
+    int64_t wide[FB_ADAPTIVE_LEADS];
     int32_t length;
     int start = 0;
     for (int c = 1; c < leads; c++) {
@@ -143,12 +143,12 @@ void fb_search(const fb_scene *scene, int32_t *template_q19, fb_beats *path)
 {
     const fb_window *window = &scene->window;
     const fb_noise *noise = &scene->work->noise;
-    int16_t matrix[FB_MAX_LEADS * FB_MAX_LEADS];
-    int32_t loud[FB_MAX_LEADS];
+    int16_t matrix[FB_ADAPTIVE_LEADS * FB_ADAPTIVE_LEADS];
+    int32_t loud[FB_ADAPTIVE_LEADS];
     int32_t most_q8 = INT32_MIN;
     loud_directions(window, noise, matrix, loud);
     for (int i = 0; i < AXES && i < window->leads; i++) {
-        int16_t axis[FB_MAX_LEADS];
+        int16_t axis[FB_ADAPTIVE_LEADS];
         int32_t spike_q19[FB_MOST_TAPS];
         take_axis(matrix, window->leads, axis);
         spike(noise, window->leads, axis, loud, spike_q19);

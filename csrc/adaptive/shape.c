@@ -36,7 +36,7 @@ int fb_mean_beat(const fb_window *window, const fb_noise *noise, const fb_beats 
                  int32_t *template_q19)
 {
     int leads = window->leads;
-    int32_t mean_q19[(FB_LAGS + 2 * FB_MOST_REACH) * FB_MAX_LEADS];
+    int32_t mean_q19[(FB_LAGS + 2 * FB_MOST_REACH) * FB_ADAPTIVE_LEADS];
     int64_t most = -1;
     int best = 0;
     mean_rows(window, noise, path, reach + FB_LAGS / 2, mean_q19);
@@ -63,7 +63,7 @@ int fb_mean_beat(const fb_window *window, const fb_noise *noise, const fb_beats 
 void fb_measure_shape(const fb_window *window, const fb_noise *noise, const fb_hers *mother,
                       const fb_beats *path, fb_shape *shape)
 {
-    int32_t mean_q19[WIDTH_ROWS * FB_MAX_LEADS];
+    int32_t mean_q19[WIDTH_ROWS * FB_ADAPTIVE_LEADS];
     int64_t beat = 0;
     int64_t slope = 0;
     int64_t moment = 0;

@@ -7,6 +7,7 @@
 
 #include "../stream/output.h"
 
+#define FB_ADAPTIVE_LEADS 4
 #define FB_WINDOW 1500 /* 6 s: five beats at 50 bpm */
 #define FB_AHEAD 175   /* a maternal beat must be seen whole before any of it is removed */
 #define FB_HISTORY (FB_WINDOW + FB_AHEAD)
@@ -68,7 +69,7 @@ typedef struct {
     int16_t count;
     int16_t ms[FB_MOST_BEATS];
     int16_t sharp_q12;                /* as in fb_shape */
-    int16_t height_q15[FB_MAX_LEADS]; /* of her mean QRS */
+    int16_t height_q15[FB_ADAPTIVE_LEADS]; /* of her mean QRS */
     int16_t plain;                    /* nonzero if they are much alike, and have a rate */
 } fb_hers;
 

@@ -29,7 +29,7 @@ static int32_t pulse(int32_t ms, int32_t period_ms, int32_t half_ms)
 /* Two hearts, 50 Hz hum, noise and an offset, with a gap in every lead and a spike to the rail. */
 static int32_t sample_nv(int32_t ms, int32_t lead)
 {
-    int32_t mother = pulse(ms + 500, 770, 30) * (5000 - 3000 * lead);
+    int32_t mother = pulse(ms + 500, 770, 30) * (5000 - 3000 * (lead % 5));
     int32_t fetus = pulse(ms + 100, 430, 12) * (lead == 2 ? -2000 : 3000 - 500 * lead);
     int32_t hum = pulse(ms + 3 * lead, 20, 10) * 2000;
     int32_t noise = (int32_t)(mix(mix(1, (uint32_t)ms), (uint32_t)lead) >> 20);

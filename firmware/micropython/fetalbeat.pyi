@@ -22,7 +22,7 @@ NO_INPUT: Final[int]
 
 @final
 class Detector:
-    """One record of 1 to 4 leads at 250, 500 or 1000 Hz. All its memory is taken at the start.
+    """One record of 1 to 8 leads at 250, 500 or 1000 Hz. All its memory is taken at the start.
 
     `on_event(kind, time_ms, value, quality)` is called inside `push` and `flush`. Time counts from
     the first sample and wraps at 2**30; a beat's quality is 0 to 100. Ignore unknown kinds. If

@@ -50,7 +50,7 @@ static fb_config checked_config(mp_obj_t fs, mp_obj_t leads, mp_obj_t method)
         mp_raise_ValueError("fs must be 250, 500 or 1000");
     }
     if (config.leads == 0) {
-        mp_raise_ValueError("leads must be 1 to 4");
+        mp_raise_ValueError("leads must be 1 to 8");
     }
     if (equal(method, MP_OBJ_NEW_QSTR(MP_QSTR_classic))) {
         config.method = FB_METHOD_CLASSIC;

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 RATES = (250, 500, 1000)
-MAX_LEADS = 4
+MAX_LEADS = 8
 MISSING = -(2**31)
 
 FS = 250

@@ -16,7 +16,7 @@ def raises(kind, function, *args):
 for fs, leads in ((360, 1), (65536 + 250, 1), (2**64 + 250, 1), ("250", 1), (250, 0), (250, 257)):
     raises(ValueError, Detector, fs, leads, print)
 raises(ValueError, Detector, 250, 1, print, "best")
-raises(ValueError, self_test, "classic", 5)
+raises(ValueError, self_test, "classic", 9)
 raises(TypeError, Detector, 250, 1, None)
 raises(TypeError, Detector, 250, 1)
 

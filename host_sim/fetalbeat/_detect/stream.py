@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core import EVENT, FS, MAX_LEADS, RATES, Kind, Method, Output, Signal
+from .._core import EVENT, FS, RATES, Kind, Method, Output, Signal
 from .._errors import FetalbeatError
 from .._read.resample import Resampler
 from .._read.samples import as_columns, as_nanovolts, checked_rate
 from .engines import open_engine
+from .lead_reduction import CORE_LEADS, MAX_INPUT_LEADS, LeadReduction
 from .methods import core_config
 from .result import Result
 
@@ -25,8 +26,9 @@ _LOCK_S = {Method.ADAPTIVE: 8, Method.CLASSIC: 12}
 class Stream:
     """A detector that takes a recording block by block, as the device does.
 
-    `fs` is 125 to 8000 Hz and `leads` is 1 to 4. The results do not depend on how the signal is
-    cut into blocks, and their positions count from the first sample of the first block.
+    `fs` is 125 to 8000 Hz and `leads` is 1 to 32, of which eight are used ("classic": four). The
+    results do not depend on how the signal is cut into blocks, and their positions count from the
+    first sample of the first block.
     """
 
     _stages: Collection[str] = ()
@@ -35,14 +37,16 @@ class Stream:
         self._fs = checked_rate(fs)
         if isinstance(leads, bool) or not isinstance(leads, int | np.integer):
             raise FetalbeatError(f"leads must be a count, not {type(leads).__name__}")
-        if not 1 <= leads <= MAX_LEADS:
-            raise FetalbeatError(f"the detector takes 1 to {MAX_LEADS} leads, not {leads}")
+        if not 1 <= leads <= MAX_INPUT_LEADS:
+            raise FetalbeatError(f"the detector takes 1 to {MAX_INPUT_LEADS} leads, not {leads}")
         if not isinstance(engine, str):
             raise FetalbeatError(f"engine must be a name such as 'c', not {engine!r}")
         self._leads = int(leads)
         native = self._fs in RATES
         config = core_config(method, int(self._fs) if native else FS, self._leads)
-        self._resampler = None if native else Resampler(self._fs, FS, self._leads)
+        self._reduction = LeadReduction(self._fs, self._leads, CORE_LEADS[config.method])
+        config = replace(config, leads=len(self._reduction.chosen))
+        self._resampler = None if native else Resampler(self._fs, FS, config.leads)
         self._engine = open_engine(engine, config, self._stages)
         self._lock_s = _LOCK_S[config.method]
         self._count = 0
@@ -61,6 +65,7 @@ class Stream:
         results = []
         for start in range(0, len(columns), _BLOCK):
             samples_nv = as_nanovolts(columns[start : start + _BLOCK])
+            samples_nv = self._reduction.push(samples_nv)
             self._count += len(samples_nv)
             if self._resampler:
                 samples_nv = self._resampler.push(samples_nv)
@@ -179,9 +184,12 @@ def join(results: Iterable[Result]) -> Result:
     )
 
 
-def core_input(signal: ArrayLike, fs: float) -> tuple[NDArray[np.int32], int]:
+def core_input(
+    signal: ArrayLike, fs: float, method: Method = Method.ADAPTIVE
+) -> tuple[NDArray[np.int32], int]:
     """The samples and the rate that a stream would hand to its engine for this whole signal."""
     fs, samples_nv = checked_rate(fs), as_nanovolts(signal)
+    samples_nv = LeadReduction(fs, samples_nv.shape[1], CORE_LEADS[method]).push(samples_nv)
     if fs in RATES:
         return samples_nv, int(fs)
     resampler = Resampler(fs, FS, samples_nv.shape[1])

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from .._core import MAX_LEADS
 from .._errors import FetalbeatError
 from .samples import MIN_FS
 from .source import Block, Channel
@@ -20,6 +19,7 @@ def words(pattern: str) -> re.Pattern[str]:
     return re.compile(f"(?:(?<![A-Za-z])|{hump})(?i:{pattern})(?:(?![A-Za-z])|{hump})")
 
 
+USUAL_LEADS = 4
 _ABDOMINAL = words(r"[a-z]{0,9}abd[a-z]{0,12}|aecg|belly|bauch")
 _SCALP = words(r"direct|scalp|fse")
 _CHEST = words(r"tho|thor|thora[a-z]+|chest|mecg|brust")
@@ -75,9 +75,9 @@ def best_four(channels: Sequence[Channel], found: list[int], samples: list[Block
         for index, sample in zip(found, samples, strict=True)
         if np.count_nonzero(np.abs(np.diff(sample, axis=0)) > 0) > len(sample) / 20
     ]
-    if len(live) > MAX_LEADS and is_abdominal(channels[live[0]].name):
-        return [live[at] for at in np.linspace(0, len(live) - 1, MAX_LEADS).round().astype(int)]
-    return (live or found)[:MAX_LEADS]
+    if len(live) > USUAL_LEADS and is_abdominal(channels[live[0]].name):
+        return [live[at] for at in np.linspace(0, len(live) - 1, USUAL_LEADS).round().astype(int)]
+    return (live or found)[:USUAL_LEADS]
 
 
 def named(channels: Sequence[Channel], leads: Leads) -> list[int]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._core import MAX_LEADS, MISSING
+from .._core import MISSING
 from .._errors import FetalbeatError
 from . import leads as choice
 from .formats import locate, open_source
@@ -118,7 +118,7 @@ def _choose(path: Path, source: Source, leads: choice.Leads | None) -> list[int]
             warn(path, f"{channel.name} is a scalp lead: this is not an abdominal result")
         return chosen
     found = choice.candidates(channels)
-    if len(found) <= MAX_LEADS:
+    if len(found) <= choice.USUAL_LEADS:
         return found
     chosen = choice.best_four(channels, found, _preview(source, found))
     names = choice.listing([channels[index] for index in chosen])

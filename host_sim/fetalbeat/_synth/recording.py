@@ -1,4 +1,4 @@
-"""A mother, a fetus and interference, seen by 1 to 4 abdominal leads."""
+"""A mother, a fetus and interference, seen by 1 to 8 abdominal leads."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -96,8 +96,14 @@ def _require(name: str, value: float, low: float, high: float) -> None:
 
 def _projections(rng: Generator, axes: int) -> Floats:
     """(axes, MAX_LEADS). The first lead looks along the first axis; the others see less of it."""
-    weights = rng.uniform(-0.7, 0.7, (axes, MAX_LEADS))
-    weights[0] = rng.uniform(0.35, 0.8, MAX_LEADS) * rng.choice([-1, 1], MAX_LEADS)
+
+    def four(rng: Generator) -> Floats:
+        weights = rng.uniform(-0.7, 0.7, (axes, 4))
+        weights[0] = rng.uniform(0.35, 0.8, 4) * rng.choice([-1, 1], 4)
+        return weights
+
+    # Leads 5 to 8 draw from a generator of their own, so that a seed keeps its first four.
+    weights = np.hstack([four(rng), four(rng.spawn(1)[0])])
     weights[:, 0] = np.eye(axes)[0]
     return weights
 

@@ -142,7 +142,7 @@ def test_a_papers_method_takes_more_leads_but_no_stream(signal):
     ("arguments", "cause"),
     [
         ({"signal": np.zeros((4, 1000))}, "transpose"),
-        ({"signal": np.zeros((1000, 5))}, "1 to 4 leads, not 5"),
+        ({"signal": np.zeros((1000, 33))}, "1 to 32 leads, not 33"),
         ({"signal": np.zeros((1000, 0))}, "shape"),
         ({"signal": np.zeros((9, 2, 2))}, "shape"),
         ({"signal": None}, "shape"),
@@ -165,7 +165,7 @@ def test_bad_arguments(arguments, cause):
 
 
 def test_a_stream_outlives_a_bad_block_but_not_its_flush(signal):
-    for leads in (0, 5, 2.0, True, ["a"]):
+    for leads in (0, 33, 2.0, True, ["a"]):
         with pytest.raises(FetalbeatError, match="leads"):
             Stream(1000, leads, METHOD)
     stream = Stream(1000, 4, METHOD)

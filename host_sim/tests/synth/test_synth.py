@@ -66,7 +66,7 @@ def test_a_silent_heart_has_no_beats():
 
 
 @pytest.mark.parametrize(
-    "bad", [{"leads": 5}, {"seconds": 1e4}, {"fs": np.nan}, {"fetal_bpm": [(0, 0)]}, {"seed": -1}]
+    "bad", [{"leads": 9}, {"seconds": 1e4}, {"fs": np.nan}, {"fetal_bpm": [(0, 0)]}, {"seed": -1}]
 )
 def test_bad_settings_are_refused(bad):
     with pytest.raises(FetalbeatError, match="must be from"):
