@@ -4,6 +4,7 @@
 BOARD = stm32f405
 BUILD = build/$(BOARD)
 IMAGE = $(BUILD)/fetalbeat
+LEADS = 4
 # 0 leaves `adaptive` out, for chips with little RAM; the board then runs `classic`.
 WITH_ADAPTIVE = 1
 QEMU_SERIAL = tcp:127.0.0.1:4321,server=on,wait=off,nodelay=on
@@ -22,7 +23,7 @@ SOURCES = $(wildcard app/*.c $(STARTUP)/*.c boards/$(BOARD)/*.c ../csrc/*.c)
 WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow
 COMPILE = $(CPU_FLAGS) -std=c99 -O2 -g -ffreestanding -ffunction-sections -fdata-sections \
 	-fno-tree-loop-distribute-patterns $(WARNINGS) -I. -I$(STARTUP) -I../csrc \
-	-DBOARD_FS_HZ=$(FS_HZ)u -DBOARD_PUSH_MS=$(PUSH_MS)u \
+	-DBOARD_LEADS=$(LEADS)u -DBOARD_FS_HZ=$(FS_HZ)u -DBOARD_PUSH_MS=$(PUSH_MS)u \
 	$(if $(filter 0,$(WITH_ADAPTIVE)),-DFB_WITH_ADAPTIVE=0)
 LINK = -nostdlib -Wl,--gc-sections,--print-memory-usage,-Map=$(IMAGE).map \
 	-Wl,--defsym=flash_origin=$(FLASH_ORIGIN),--defsym=flash_bytes=$(FLASH_KIB)K \

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define ADS1299_LEADS 4u
+#define ADS1299_LEADS BOARD_LEADS
 #define ADS1299_POWER_UP_MS 1000u /* before ads1299_reset, for VCAP1 to charge */
 #define ADS1299_REFERENCE_MS 150u /* between ads1299_reset and ads1299_start */
 

@@ -35,7 +35,8 @@ def application(tmp_path_factory):
     """Gives the messages with which the whole application answers some bytes."""
     program, core = tmp_path_factory.mktemp("host") / "application", FIRMWARE.parent / "csrc"
     command = ["cc", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    command += ["-DBOARD_FS_HZ=1000u", "-DBOARD_PUSH_MS=150u", f"-I{FIRMWARE}", f"-I{core}"]
+    command += ["-DBOARD_LEADS=4u", "-DBOARD_FS_HZ=1000u", "-DBOARD_PUSH_MS=150u"]
+    command += [f"-I{FIRMWARE}", f"-I{core}"]
     command += [*FIRMWARE.glob("app/*.c"), *core.glob("*.c"), FIRMWARE / "tests/stdio_board.c"]
     subprocess.run([*command, "-o", program], check=True)
 
