@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._core import EVENT, FS, RATES, Kind, Method, Output, Signal
 from .._errors import FetalbeatError
+from .._read.amplitude import BlockScaler
 from .._read.resample import Resampler
 from .._read.samples import as_columns, as_nanovolts, checked_rate
 from .engines import open_engine
@@ -32,8 +33,17 @@ class Stream:
     """
 
     _stages: Collection[str] = ()
+    _checks_size = True
 
-    def __init__(self, fs: float, leads: int, method: str = "adaptive", engine: str = "c") -> None:
+    def __init__(
+        self,
+        fs: float,
+        leads: int,
+        method: str = "adaptive",
+        engine: str = "c",
+        *,
+        units: str = "uV",
+    ) -> None:
         self._fs = checked_rate(fs)
         if isinstance(leads, bool) or not isinstance(leads, int | np.integer):
             raise FetalbeatError(f"leads must be a count, not {type(leads).__name__}")
@@ -42,6 +52,7 @@ class Stream:
         if not isinstance(engine, str):
             raise FetalbeatError(f"engine must be a name such as 'c', not {engine!r}")
         self._leads = int(leads)
+        self._scaler = BlockScaler(self._fs, self._leads, units, self._checks_size)
         native = self._fs in RATES
         config = core_config(method, int(self._fs) if native else FS, self._leads)
         self._reduction = LeadReduction(self._fs, self._leads, CORE_LEADS[config.method])
@@ -55,7 +66,7 @@ class Stream:
         self._states: set[str] = set()
 
     def push(self, block: ArrayLike) -> Result:
-        """Take (samples, leads) in µV, NaN where missing; return what became final."""
+        """Take (samples, leads) in `units`, NaN where missing; return what became final."""
         self._check_open()
         columns = as_columns(block)
         if columns.shape[1] != self._leads and columns.shape != (0, 1):
@@ -64,7 +75,7 @@ class Stream:
             )
         results = []
         for start in range(0, len(columns), _BLOCK):
-            samples_nv = as_nanovolts(columns[start : start + _BLOCK])
+            samples_nv = as_nanovolts(self._scaler.microvolts(columns[start : start + _BLOCK]))
             samples_nv = self._reduction.push(samples_nv)
             self._count += len(samples_nv)
             if self._resampler:
@@ -75,6 +86,7 @@ class Stream:
     def flush(self) -> Result:
         """End the record; return what was undecided, and the `reason` if it had no fetal beat."""
         self._check_open()
+        self._scaler.finish()
         self._flushed = True
         outputs = [self._engine.push(self._resampler.flush())] if self._resampler else []
         outputs.append(self._engine.flush())
@@ -127,6 +139,8 @@ class Stream:
 
 class _TracedStream(Stream):
     """A stream that also keeps the values of some stages."""
+
+    _checks_size = False  # its callers have read the signal, and the reader checks
 
     def __init__(
         self, fs: float, leads: int, method: str, engine: str, stages: Collection[str]

@@ -10,12 +10,13 @@ import numpy as np
 from .._core import MISSING
 from .._errors import FetalbeatError
 from . import leads as choice
+from .amplitude import checked_scale, likely_unit
 from .formats import locate, open_source
 from .record import Record
 from .resample import Resampler
 from .samples import as_nanovolts, checked_rate
 from .source import NO_RATE, Block, Source, check_duration, naming, warn
-from .units import likely_unit, microvolts_per
+from .units import microvolts_per
 
 MAX_READ_VALUES = 2**29
 _PREVIEW_SAMPLES = 30_000
@@ -169,8 +170,8 @@ def open_record(
         raise FetalbeatError(f"a recording is given by its path, not by {type(path).__name__}")
     if fs is not None:
         fs = checked_rate(fs)
-    if units is not None and not (isinstance(units, str) and microvolts_per(units)):
-        raise FetalbeatError(f"unknown unit {units!r}: choose from nV, uV, mV, V")
+    if units is not None:
+        checked_scale(units)
     with naming(Path(path)):
         file = locate(Path(path))
     with naming(file):
