@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._errors import FetalbeatError, FetalbeatWarning
+from ._version import VERSION
 
 if TYPE_CHECKING:
     from ._detect.result import Result
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ._read.record import Record
 
 __all__ = ["FetalbeatError", "FetalbeatWarning", "Record", "Result", "Stream", "detect", "read"]
+__version__ = VERSION
 
 # Imported on first use, so that `fetalbeat --help` does not wait for NumPy.
 _HOMES = {

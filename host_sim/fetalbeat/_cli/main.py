@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from .._errors import FetalbeatError
+from .._version import VERSION
 from .problems import problem_line
 
 COMMANDS = {
@@ -29,19 +30,13 @@ class _Parser(argparse.ArgumentParser):
         raise FetalbeatError(f"{message} (see '{self.prog} --help')")
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        print(import_module("importlib.metadata").version("fetalbeat"))
-        parser.exit()
-
-
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="fetalbeat",
         description="Fetal heartbeats from abdominal ECG. For research; not a medical device.",
         epilog="Exit status: 0 done, 1 a check failed, 2 bad input.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
