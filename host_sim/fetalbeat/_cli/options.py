@@ -33,8 +33,8 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--leads",
         metavar="LIST",
-        help="the channels to use, by name or counted from 1, such as Abdomen_1,Abdomen_3 or 1-4"
-        " (default: up to four abdominal leads)",
+        help="the channels to use, by name or counted from 1, such as Abdomen_1,Abdomen_3 or 1-4;"
+        " or all (default: those named as abdominal, or else the first four)",
     )
     parser.add_argument(
         "--fs", type=float, metavar="HZ", help="the sampling rate, in place of the file's"
@@ -63,6 +63,9 @@ def check_plot(path: Path, force: bool) -> None:
 
 def open_input(path: str | Path, args: argparse.Namespace) -> "Recording":
     """Open a recording as the flags of `add_input` say."""
-    from .._read import open_record  # here, so that a command's --help does not wait for NumPy
+    # Imported here, so that a command's --help does not wait for NumPy.
+    from .._detect.lead_reduction import most_abdominal
+    from .._read import open_record
 
-    return open_record(path, leads=args.leads, fs=args.fs, units=args.units)
+    most = most_abdominal(args.method if isinstance(args.method, str) else "adaptive")  # or a list
+    return open_record(path, leads=args.leads, fs=args.fs, units=args.units, most_abdominal=most)

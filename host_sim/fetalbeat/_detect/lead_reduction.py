@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import MAX_LEADS, MISSING, Method
+from .._read.leads import USUAL_LEADS
 
 MAX_INPUT_LEADS = 32
 CORE_LEADS = {Method.ADAPTIVE: 4, Method.CLASSIC: 4}
@@ -12,6 +13,11 @@ CORE_LEADS = {Method.ADAPTIVE: 4, Method.CLASSIC: 4}
 _SPAN_S = 0.5
 _LEAST_CHANGES = 1 / 20
 """A lead is dead for a span in which fewer of its samples differ from the one before."""
+
+
+def most_abdominal(method: str) -> int:
+    """How many of a file's abdominal leads a method is given, unless the user chooses."""
+    return MAX_INPUT_LEADS if str(method).lower() == "adaptive" else USUAL_LEADS
 
 
 class LeadReduction:

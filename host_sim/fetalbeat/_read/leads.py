@@ -64,7 +64,9 @@ def candidates(channels: Sequence[Channel]) -> list[int]:
     return found
 
 
-def best_four(channels: Sequence[Channel], found: list[int], samples: list[Block]) -> list[int]:
+def thinned(
+    channels: Sequence[Channel], found: list[int], samples: list[Block], most: int
+) -> list[int]:
     """Choose among too many candidates, given the first seconds of each.
 
     Dead leads come last. Of leads known to be abdominal, neighbours see nearly the same, so the
@@ -75,9 +77,13 @@ def best_four(channels: Sequence[Channel], found: list[int], samples: list[Block
         for index, sample in zip(found, samples, strict=True)
         if np.count_nonzero(np.abs(np.diff(sample, axis=0)) > 0) > len(sample) / 20
     ]
-    if len(live) > USUAL_LEADS and is_abdominal(channels[live[0]].name):
-        return [live[at] for at in np.linspace(0, len(live) - 1, USUAL_LEADS).round().astype(int)]
-    return (live or found)[:USUAL_LEADS]
+    if len(live) > most and is_abdominal(channels[live[0]].name):
+        return [live[at] for at in np.linspace(0, len(live) - 1, most).round().astype(int)]
+    return (live or found)[:most]
+
+
+def means_all(channels: Sequence[Channel], leads: Leads | None) -> bool:
+    return isinstance(leads, str) and leads == "all" and all(one.name != leads for one in channels)
 
 
 def named(channels: Sequence[Channel], leads: Leads) -> list[int]:

@@ -111,17 +111,21 @@ def _preview(source: Source, chosen: Sequence[int]) -> list[Block]:
     return [columns[index] for index in chosen]
 
 
-def _choose(path: Path, source: Source, leads: choice.Leads | None) -> list[int]:
+def _choose(
+    path: Path, source: Source, leads: choice.Leads | None, most_abdominal: int
+) -> list[int]:
     channels = source.channels
-    if leads is not None:
+    wants_all = choice.means_all(channels, leads)
+    if leads is not None and not wants_all:
         chosen = choice.named(channels, leads)
         for channel in filter(choice.is_scalp, (channels[index] for index in chosen)):
             warn(path, f"{channel.name} is a scalp lead: this is not an abdominal result")
         return chosen
     found = choice.candidates(channels)
-    if len(found) <= choice.USUAL_LEADS:
+    most = most_abdominal if choice.is_abdominal(channels[found[0]].name) else choice.USUAL_LEADS
+    if wants_all or len(found) <= most:
         return found
-    chosen = choice.best_four(channels, found, _preview(source, found))
+    chosen = choice.thinned(channels, found, _preview(source, found), most)
     names = choice.listing([channels[index] for index in chosen])
     warn(path, f"using {names} of {len(found)} possible leads; choose others with --leads")
     return chosen
@@ -164,8 +168,13 @@ def open_record(
     leads: choice.Leads | None = None,
     fs: float | None = None,
     units: str | None = None,
+    most_abdominal: int = choice.USUAL_LEADS,
 ) -> Recording:
-    """Open a recording to read it block by block. The arguments are those of `read`."""
+    """Open a recording to read it block by block.
+
+    Without `leads`, it takes up to `most_abdominal` channels if they are named as abdominal. The
+    other arguments are those of `read`.
+    """
     if not isinstance(path, str | os.PathLike):
         raise FetalbeatError(f"a recording is given by its path, not by {type(path).__name__}")
     if fs is not None:
@@ -178,7 +187,7 @@ def open_record(
         source = open_source(file, fs)
         if not any(channel.length for channel in source.channels):
             raise FetalbeatError("it has no samples")
-        chosen = _choose(file, source, leads)
+        chosen = _choose(file, source, leads, most_abdominal)
         rates = [source.channels[index].fs for index in chosen]
         if fs is None and None in rates:
             raise FetalbeatError(NO_RATE)
@@ -203,7 +212,8 @@ def read(
 ) -> Record:
     """Read the abdominal leads of a WFDB, EDF, BDF, MATLAB, NumPy, OpenBCI or text recording.
 
-    `leads` (names, or numbers from 1), `fs` (Hz) and `units` ("nV", "uV", "mV" or "V") override
-    what the file says. Whatever had to be assumed is a FetalbeatWarning.
+    It gives at most four leads, unless `leads` is "all" or lists names or numbers from 1. `fs` (Hz)
+    and `units` ("nV", "uV", "mV" or "V") override what the file says. Whatever had to be assumed
+    is a FetalbeatWarning.
     """
     return open_record(path, leads=leads, fs=fs, units=units).load()

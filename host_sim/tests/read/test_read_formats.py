@@ -1,5 +1,6 @@
 """WFDB, EDF, BDF, MATLAB and NumPy files, and the choice of leads."""
 
+import json
 import os
 import struct
 import tracemalloc
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 import wfdb
 from fetalbeat import FetalbeatError
+from fetalbeat._cli.main import main
 from fetalbeat._read import edf_format, find_records, grid, open_record, wfdb_format
 from reading import (
     NAMES,
@@ -276,6 +278,26 @@ def test_of_many_leads_four_live_ones_are_chosen_and_named(tmp_path):
     assert record.names == ["abd2", "abd4", "abd6", "abd8"]
     assert "using abd2, abd4, abd6, abd8 of 8" in warned
     assert_signal(record, signal[:, 1::2])
+
+
+@pytest.mark.parametrize(
+    ("stem", "count", "flags", "used"),
+    [
+        ("abd", 24, [], 24),
+        ("abd", 40, [], 32),
+        ("abd", 24, ["--method", "classic"], 4),
+        ("ch", 8, [], 4),
+        ("ch", 8, ["--leads", "all"], 8),
+    ],
+)
+def test_commands_use_every_abdominal_lead(tmp_path, capsys, stem, count, flags, used):
+    names = [*(f"{stem}{number}" for number in range(count)), "Thorax"]
+    signal = np.tile(SIGNAL, 11)[:, : count + 1]
+    path = wfdb_record(tmp_path, first=f"{count + 1} 500 1000", signal=signal, names=names)
+    assert main(["detect", str(path), "--json", *flags]) == 0
+    assert len(json.loads(capsys.readouterr().out)["leads"]) == used
+    assert len(read(path)[0].names) == 4
+    assert read(path, leads="all")[0].names == names[:-1]
 
 
 @pytest.mark.parametrize("leads", ["abdomen_4, Abdomen_1,2-3", [4, "Abdomen_1", np.int64(2), "3"]])
