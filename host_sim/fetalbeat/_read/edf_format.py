@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FetalbeatError
+from .clock import edf_start
 from .source import (
     BLOCK_VALUES,
     Block,
@@ -182,6 +183,8 @@ def open_source(path: Path) -> Source:
     size = path.stat().st_size
     with path.open("rb") as file:
         header = _read_header(file, size)
+        file.seek(168)
+        start = edf_start(decode(file.read(16)))
         records = _count_records(path, header, size)
         check_duration(records * header.record_s)
         onsets = _onsets(file, header, records) if header.has_gaps and records else np.zeros(1)
@@ -212,4 +215,6 @@ def open_source(path: Path) -> Source:
         )
         for index in kept
     ]
-    return Source(channels, lambda chosen: with_gaps(stored(chosen), gaps[counts[kept[chosen[0]]]]))
+    return Source(
+        channels, lambda chosen: with_gaps(stored(chosen), gaps[counts[kept[chosen[0]]]]), start
+    )

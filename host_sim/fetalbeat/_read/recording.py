@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, time
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,10 @@ class Recording:
     _scales: dict[int, float]
     """µV per unit of each chosen channel, in the order of `names`."""
 
+    @property
+    def start(self) -> datetime | time | None:
+        return self._source.start
+
     def blocks(self) -> Iterator[Block]:
         """The signal from its start, as (samples, leads) in µV with NaN where missing."""
         chosen = list(self._scales)
@@ -57,7 +62,7 @@ class Recording:
         for block in self.blocks():
             signal[at : at + len(block)] = block
             at += len(block)
-        return Record(signal[:at], self.fs, self.names)
+        return Record(signal[:at], self.fs, self.names, start=self.start)
 
     def _microvolts(self, chosen: list[int]) -> Iterator[Block]:
         for block in self._source.blocks(chosen):
@@ -185,6 +190,19 @@ def open_record(
         file = locate(Path(path))
     with naming(file):
         source = open_source(file, fs)
+    return choose_leads(file, source, leads, fs, units, most_abdominal)
+
+
+def choose_leads(
+    file: Path,
+    source: Source,
+    leads: choice.Leads | None,
+    fs: float | None,
+    units: str | None,
+    most_abdominal: int,
+) -> Recording:
+    """The leads of a source, which may be in memory: `file` only names it in messages."""
+    with naming(file):
         if not any(channel.length for channel in source.channels):
             raise FetalbeatError("it has no samples")
         chosen = _choose(file, source, leads, most_abdominal)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime, time
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,8 @@ class Source:
     channels: list[Channel]
     blocks: Callable[[Sequence[int]], Iterator[Block]]
     """New (samples, channels) arrays of channels that share a rate, each in its own unit."""
+    start: datetime | time | None = None
+    """The clock at the first sample, if the file has it."""
 
 
 def missing(count: int, width: int) -> Iterator[Block]:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import FetalbeatError
+from .clock import wfdb_start
 from .folders import header_lines
 from .source import (
     BLOCK_VALUES,
@@ -69,7 +70,8 @@ class _Signal:
 
 def open_source(path: Path) -> Source:
     header = _read_header(path)
-    return _segmented(header) if header.is_segmented else _single(header)
+    source = _segmented(header) if header.is_segmented else _single(header)
+    return replace(source, start=wfdb_start(header_lines(path)[0].split()[4:]))
 
 
 def _read_header(path: Path) -> _Header:
