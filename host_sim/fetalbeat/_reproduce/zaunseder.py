@@ -12,7 +12,7 @@ from .._detect.papers import zaunseder
 from .._detect.papers.common import maternal_beats, windows
 from .._detect.papers.recording import Beats, Floats, as_leads, prepare
 from .._detect.papers.zaunseder import FS, canceller
-from .._detect.papers.zaunseder.detectors import DETECTORS
+from .._detect.papers.zaunseder.detectors import fetal_beats
 from .._errors import FetalbeatError
 from .._read import read, read_labels
 from . import Cell, Findings, Setup, Table, naming
@@ -80,17 +80,17 @@ def run(setup: Setup) -> Findings:
         mother = _heart(folder / first, FS, samples)
         fetus = _heart(folder / second, FS // 2, samples)
         with naming(first):
-            cases = _cases(mother, fetus, setup.seed)
-        scores.append([_score(case, fetus.beats) for case in cases])
+            maternal = maternal_beats(mother.signal[None], FS)
+        cases = _cases(mother, fetus, maternal, setup.seed)
+        scores.append([_score(case, maternal, fetus.beats) for case in cases])
         example = example or (cases[SNRS_DB.index(SHOWN_DB)], fetus.beats)
     assert example is not None
     ours = np.mean(scores, axis=0)[: len(SNRS_DB)]
     return Findings(_tables(pairs, np.array(scores)), NOTES, _figure(ours, *example))
 
 
-def _cases(mother: Heart, fetus: Heart, seed: int) -> list[dict[str, Floats]]:
+def _cases(mother: Heart, fetus: Heart, maternal: Beats, seed: int) -> list[dict[str, Floats]]:
     """The mixture and both extractions, for each of SNRS_DB and then of WHAT_IF."""
-    maternal = maternal_beats(mother.signal[None], FS)
     cases = []
     for snr_db in (*SNRS_DB, -24):
         lead = zaunseder.preprocess(mix(mother, fetus, snr_db)[None])[0]
@@ -103,8 +103,10 @@ def _cases(mother: Heart, fetus: Heart, seed: int) -> list[dict[str, Floats]]:
     return cases
 
 
-def _score(case: dict[str, Floats], labels: Beats) -> list[tuple[float, float]]:
-    found = (match(labels, DETECTORS[detector](case[x]), FS) for detector, x in PAIRINGS)
+def _score(case: dict[str, Floats], maternal: Beats, labels: Beats) -> list[tuple[float, float]]:
+    found = (
+        match(labels, fetal_beats(case[x], maternal, detector), FS) for detector, x in PAIRINGS
+    )
     return [(each.positive_predictivity, each.sensitivity) for each in found]
 
 

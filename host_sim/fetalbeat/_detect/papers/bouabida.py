@@ -8,8 +8,9 @@ threshold and a temporal threshold, and each QRS is bounded by that sum's zero c
 Left open, and our choice:
 - FastICA: symmetric, with the log cosh contrast, seeded, on as many components as the leads' rank.
 - Sifting: cubic splines, ten rounds a mode.
-- The transformation is the square. The amplitude threshold is 0.35 of the usual squared peak, and
-  the temporal one 250 ms. The square has no sign, so R is the nearby peak of the usual polarity.
+- The transformation is the square. The amplitude threshold is 0.35 of the usual squared peak. Five
+  temporal ones from 200 to 800 ms are tried, and the most regular series is kept. The square has
+  no sign, so R is the nearby peak of the usual polarity.
 - Which zero crossings: the nearest to each side of R, or the next if the lobe between them is over
   a fifth of R, and so is a Q or an S wave.
 
@@ -32,14 +33,16 @@ from sklearn.exceptions import ConvergenceWarning
 
 from . import NothingFound
 from .common import (
+    LONGEST_RR_MS,
+    REFRACTORY_MS,
     band_pass,
-    coincide,
     comb_notch,
     fetal_series,
     highest_near,
     maternal_beats,
     peak_level,
     peaks_above,
+    tallest_fetal_series,
     upright,
 )
 from .recording import Beats, Floats
@@ -49,12 +52,8 @@ BAND_HZ = (3, 110)
 QRS_MODES = 3
 SIFTINGS = 10
 AMPLITUDE_THRESHOLD = 0.35
-TEMPORAL_THRESHOLD = 250 * FS // 1000
 R_TO_S = 24 * FS // 1000
 Q_OR_S = 0.2
-SAME_BEAT = 50 * FS // 1000
-SAME_SERIES = 0.95  # the share of their beats that two series of one heart have in common
-LONGEST_RR = 600 * FS // 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +76,8 @@ def analyse(leads: Floats, seed: int = 0) -> Analysis:
     components = separate(filtered, seed)
     maternal = maternal_beats(filtered, FS)
     sums = [modes(component, QRS_MODES).sum(axis=0) for component in components]
-    series = [r_peaks(mode_sum) for mode_sum in sums]
-    chosen = fetal_component(sums, series, maternal)
+    series = [r_peaks(mode_sum, maternal) for mode_sum in sums]
+    chosen = tallest_fetal_series(sums, series, maternal, FS)
     onsets, offsets = qrs_bounds(sums[chosen], series[chosen])
     return Analysis(series[chosen], maternal, onsets, offsets, components, chosen, sums[chosen])
 
@@ -102,23 +101,14 @@ def modes(component: Floats, count: int = -1) -> Floats:
     return np.asarray(emd.imfs)
 
 
-def fetal_component(sums: list[Floats], series: list[Beats], maternal: Beats) -> int:
-    """A heart can fill several components: of those with the fetal beats, the clearest."""
-    fetal = series[fetal_series(series, maternal)]
-    same = [
-        i
-        for i, beats in enumerate(series)
-        if 2 * coincide(beats, fetal, SAME_BEAT).sum() >= SAME_SERIES * (len(beats) + len(fetal))
-    ]
-    return max(same, key=lambda i: np.abs(sums[i][series[i]]).sum())
-
-
-def r_peaks(mode_sum: Floats) -> Beats:
-    """Section 4.1."""
-    squared = mode_sum**2
-    threshold = AMPLITUDE_THRESHOLD * peak_level(squared, LONGEST_RR)
-    peaks = peaks_above(squared, threshold, TEMPORAL_THRESHOLD)
-    return highest_near(upright(mode_sum, LONGEST_RR), peaks, R_TO_S)
+def r_peaks(mode_sum: Floats, maternal: Beats) -> Beats:
+    """Section 4.1, with the temporal threshold that gives the most regular series."""
+    squared, signal = mode_sum**2, upright(mode_sum, LONGEST_RR_MS * FS // 1000)
+    series = []
+    for refractory in (ms * FS // 1000 for ms in REFRACTORY_MS):
+        threshold = AMPLITUDE_THRESHOLD * peak_level(squared, 2 * refractory)
+        series.append(highest_near(signal, peaks_above(squared, threshold, refractory), R_TO_S))
+    return series[fetal_series(series, maternal)]
 
 
 def qrs_bounds(mode_sum: Floats, peaks: Beats) -> tuple[Beats, Beats]:

@@ -9,6 +9,13 @@ from . import NothingFound
 from .recording import Beats, Floats
 
 MIN_MATERNAL_BEATS = 3
+REFRACTORY_MS = (200, 280, 400, 560, 800)
+"""A refractory period suits intervals of up to twice its length. A detector whose paper names none
+tries each of these, and so follows a fetus from 50 to 240 bpm."""
+LONGEST_RR_MS = 1300
+SAME_BEAT_MS = 50
+SAME_SERIES = 0.95  # the share of their beats that two series of one heart have in common
+IRREGULAR = 0.2  # a larger change between intervals is a wrong beat, whatever its size
 
 
 def mains_hz(leads: Floats, fs: int) -> int:
@@ -82,21 +89,39 @@ def cycles(beats: Beats, at: Floats | Beats) -> Floats:
     return np.asarray(np.interp(at, knots, np.r_[-0.5, 0 : len(beats), len(beats) - 0.5]))
 
 
+def in_step(beats: Beats, maternal: Beats) -> bool:
+    """Whether the beats keep to one phase of the mother's cycle, as her residue would."""
+    return bool(abs(np.exp(2j * np.pi * cycles(maternal, beats)).sum()) > len(beats) / 2)
+
+
 def fetal_series(series: list[Beats], maternal: Beats) -> int:
     """Which series is the fetus's, judged without labels.
 
-    It is the one whose intervals change least, after any that keep to one phase of the mother's
-    cycle are put last.
+    It is the one whose intervals change least, after any that are in step with the mother are
+    put last.
     """
 
     def rank(beats: Beats) -> tuple[bool, float]:
-        intervals = np.diff(beats)
-        if len(intervals) < 3:
+        if len(beats) < 4:
             return True, np.inf
-        in_step = abs(np.exp(2j * np.pi * cycles(maternal, beats)).mean()) > 0.5
-        return bool(in_step), np.abs(np.diff(intervals)).mean() / np.median(intervals)
+        changes = np.abs(np.diff(np.log(np.diff(beats))))
+        by_chance = 2 * IRREGULAR / np.sqrt(len(beats))  # a short series may only look regular
+        return in_step(beats, maternal), changes.clip(0, IRREGULAR).mean() + by_chance
 
     return min(range(len(series)), key=lambda i: rank(series[i]))
+
+
+def tallest_fetal_series(
+    signals: list[Floats], series: list[Beats], maternal: Beats, fs: int
+) -> int:
+    """As `fetal_series`, but of several series with the same beats, the tallest in its signal."""
+    fetal, reach = series[fetal_series(series, maternal)], round(SAME_BEAT_MS * fs / 1000)
+    same = [
+        i
+        for i, beats in enumerate(series)
+        if 2 * coincide(beats, fetal, reach).sum() >= SAME_SERIES * (len(beats) + len(fetal))
+    ]
+    return max(same, key=lambda i: np.abs(signals[i][series[i]]).sum())
 
 
 def maternal_beats(leads: Floats, fs: int) -> Beats:

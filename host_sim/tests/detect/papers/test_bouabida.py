@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from fetalbeat._detect.papers import bouabida, detect
+from fetalbeat._detect.papers import bouabida, common, detect
 
 TIME = np.arange(2500)
 BEATS = np.arange(60, 2450, 107)
@@ -30,12 +30,14 @@ def test_modes_come_fastest_first():
 
 def test_r_peaks_pass_both_thresholds():
     too_low, too_soon = 0.4 * pulses([BEATS[-1] + 75]), 0.8 * pulses(BEATS[[4]] + 40)
-    np.testing.assert_array_equal(bouabida.r_peaks(-pulses(BEATS) + too_low + too_soon), BEATS)
+    np.testing.assert_array_equal(
+        bouabida.r_peaks(-pulses(BEATS) + too_low + too_soon, MATERNAL), BEATS
+    )
 
 
 def test_the_clearest_fetal_component_is_chosen():
     sums = [9 * pulses(MATERNAL), 3 * pulses(BEATS), 5 * pulses(BEATS)]
-    assert bouabida.fetal_component(sums, [MATERNAL, BEATS, BEATS], MATERNAL) == 2
+    assert common.tallest_fetal_series(sums, [MATERNAL, BEATS, BEATS], MATERNAL, 250) == 2
 
 
 def test_a_complex_takes_in_an_s_wave_but_not_a_ripple():

@@ -10,6 +10,7 @@ from fetalbeat._synth import generate
 TIME = np.arange(20_000)
 MIDDLE = slice(5000, 15_000)
 BEATS = np.arange(300, 19_800, 430)
+MATERNAL = np.arange(500, 19_800, 790)
 
 
 def pulses(at, sigma=5.0):
@@ -70,6 +71,12 @@ def test_revision_drops_a_false_peak_and_finds_weak_ones_but_invents_none():
     np.testing.assert_array_equal(peaks.revise(given, enhanced, peaks.FETUS), true)
 
 
+def test_marks_on_either_lobe_of_a_biphasic_qrs_move_to_the_same_one():
+    lead = 0.9 * pulses(MATERNAL - 30, 9) - pulses(MATERNAL, 9)
+    candidates = MATERNAL - np.resize([0, 30, 30, 0, 30], len(MATERNAL))
+    np.testing.assert_array_equal(liu.actual_peaks(lead, candidates), MATERNAL)
+
+
 def test_the_template_follows_changing_periods():
     beats = np.cumsum(np.tile([700, 800, 760], 8))
     lead = np.cos(2 * np.pi * common.cycles(beats, TIME))
@@ -90,15 +97,15 @@ def test_alignment_resolves_a_tenth_of_a_sample():
 def test_an_irregular_first_result_falls_back_to_an_adaptive_threshold():
     noise = np.random.default_rng(0).normal(0, 0.05, (2, len(TIME)))
     weak_beats = pulses(BEATS) - 0.7 * pulses(BEATS[::4])
-    assert liu.fetal_peaks(pulses(BEATS) + noise, 25)[3] == "threshold"
-    unrevised, _, _, detector = liu.fetal_peaks(weak_beats + noise, 25)
+    assert liu.fetal_peaks(pulses(BEATS) + noise, MATERNAL)[3] == "threshold"
+    unrevised, _, _, detector = liu.fetal_peaks(weak_beats + noise, MATERNAL)
     assert (detector, match(BEATS, unrevised, 1000).f1) == ("adaptive threshold", 100)
 
 
 def test_beats_that_no_one_lead_shows_fall_back_to_pca():
     leads = np.array([pulses(BEATS) - pulses(BEATS[i::4]) for i in range(4)])
     leads += np.random.default_rng(0).normal(0, 0.01, leads.shape)
-    beats, _, _, detector = liu.fetal_peaks(leads, 25)
+    beats, _, _, detector = liu.fetal_peaks(leads, MATERNAL)
     assert (detector, match(BEATS, beats, 1000).f1) == ("PCA", 100)
 
 

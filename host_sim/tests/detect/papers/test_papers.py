@@ -167,7 +167,7 @@ def reliable(data):
 
 @pytest.mark.parametrize(
     ("method", "floor"),
-    [("liu", 85), ("plesinger", 85), ("zaunseder-eks", 75), ("zaunseder-esc", 75)],
+    [("liu", 90), ("plesinger", 85), ("zaunseder-eks", 85), ("zaunseder-esc", 80)],
 )
 def test_mean_f1_on_the_reliable_records(reliable, method, floor):
     scores = [match(labels, detect(method, x, 1000).fetal, 1000).f1 for x, labels in reliable]

@@ -32,6 +32,14 @@ def test_correction_removes_the_mother_and_keeps_the_fetus():
     assert corrected.min() == pytest.approx(-1 / 5)  # its ghost in the neighbours' averages
 
 
+def test_the_maternal_shape_is_placed_from_the_start_of_her_qrs():
+    q_wave = -0.4 * pulses(MATERNAL - 40, 6)
+    starts = channels.qrs_starts((pulses(MATERNAL, 10) + q_wave)[None], MATERNAL)
+    np.testing.assert_allclose(starts, MATERNAL - 55, atol=3)
+    left = channels.correct(np.ones((1, len(TIME))), starts)[0]
+    assert np.flatnonzero(np.diff(left))[2:4].tolist() == [starts[1] - 251, starts[1] + 349]
+
+
 def test_the_combined_score_prefers_a_symmetric_peak_to_a_steeper_edge():
     fecg = (pulses([2000]) + np.tanh((TIME - 6000) / 3))[None]
     score = channels.combined_score(fecg, channels.derivative(fecg))
@@ -43,7 +51,7 @@ def test_the_shape_has_each_leads_curvature_and_the_response_follows_it():
     fecg = signs * (pulses(BEATS) - 0.7 * pulses([BEATS[5] + 200]))
     slope = channels.derivative(fecg)
     curvature = channels.derivative(slope)
-    between = channels.segments(BEATS - 100, len(TIME))
+    between = channels.segments(BEATS - 150, len(TIME))
     shape = channels.multichannel_shape(curvature, channels.combined_score(fecg, slope), between)
     np.testing.assert_allclose(shape / -shape[0], -signs[:, 0], rtol=1e-6)
     response = channels.shape_response(curvature, shape)
@@ -53,7 +61,7 @@ def test_the_shape_has_each_leads_curvature_and_the_response_follows_it():
 def test_the_preliminary_list_leaves_out_whatever_is_in_doubt():
     response = 0.01 + pulses(BEATS) + 0.9 * pulses([BEATS[2] + 100])
     score = pulses(np.delete(BEATS, 8)) + pulses([BEATS[8] + 45])
-    between = channels.segments(BEATS[[15]] + 20, len(TIME))
+    between = channels.segments(BEATS[[15]] - 30, len(TIME))
     found = annotations.preliminary(response, score, between)
     np.testing.assert_array_equal(found, np.delete(BEATS, [2, 8, 15]))
     assert not len(annotations.preliminary(response + 2, score, between))

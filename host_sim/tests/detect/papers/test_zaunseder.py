@@ -78,9 +78,19 @@ def test_the_cancellers_beats_join_without_a_seam():
 
 def test_the_slope_detector_skips_a_weak_beat_that_the_window_detector_finds():
     beats = np.arange(200, 19_900, 430)
-    fecg = -pulses(beats, 5) + 0.7 * pulses(beats[[9]], 5)
-    np.testing.assert_array_equal(detectors.slope_detector(fecg), np.delete(beats, 9))
-    np.testing.assert_array_equal(detectors.window_detector(fecg), beats)
+    fecg = pulses(beats, 5) - 0.7 * pulses(beats[[9]], 5)
+    np.testing.assert_array_equal(detectors.slope_detector(fecg, 280), np.delete(beats, 9))
+    np.testing.assert_array_equal(detectors.window_detector(fecg, 280), beats)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("rr_ms", [250, 430, 1200])
+def test_the_polarity_is_that_of_the_r_waves_though_artefacts_are_taller(sign, rr_ms):
+    rng = np.random.default_rng(0)
+    beats = np.cumsum(rng.normal(rr_ms, 5, 19_700 // rr_ms)).astype(int)
+    artefacts = beats + rng.integers(80, rr_ms - 80, len(beats))
+    fecg = pulses(beats, 5) - 0.4 * pulses(beats + 20, 5) - 2 * pulses(artefacts, 5)
+    np.testing.assert_array_equal(detectors.fetal_beats(sign * fecg, BEATS, 2), beats)
 
 
 @pytest.mark.parametrize("extraction", ["eks", "esc"])

@@ -16,6 +16,10 @@ Left open, and our choice:
   4 ms apart: at 1 ms no lead of set A comes near the paper's 1.5, not even a dead one.
 - The parabola spans 71 ms for the mother and 31 ms for the fetus. The thresholds are 0.8 and 0.7
   of the usual peak after the logarithm. The adaptive one is the level with the smallest deviation.
+  A signal's polarity is that of its taller peaks.
+- The refractory period is 350 ms for the mother. For the fetus, five from 200 to 800 ms are tried,
+  and their sequences are compared as the leads' are.
+- A lead's own maternal R peak is its extreme of the usual polarity within 50 ms of the candidate.
 - The revision is given only by a citation. Ours drops a peak between two intervals that are 15 %
   from the running median, and looks for peaks where beats are due in a long interval.
 - A beat is abnormal at 20 % from the median interval, or 50 % from the median amplitude.
@@ -26,7 +30,8 @@ Left open, and our choice:
 Departures:
 - The paper names the revision for maternal peaks. We also give it to the final fetal sequence, as
   part of the same threshold method; `fetalbeat reproduce liu` shows the figures without it.
-- The fall-backs prefer, as the first test does, a sequence with more beats than the mother has.
+- The fall-backs put last any sequence that is in step with the mother. The paper's count of beats
+  guards only the first test against her residue, and would refuse a fetus slower than she is.
 - Both paths are notched, where the paper's text names the notch only for the reference's.
 """
 
@@ -36,7 +41,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import NothingFound
-from ..common import comb_notch, highest_near, principal_component, require_maternal, windows
+from ..common import (
+    comb_notch,
+    highest_near,
+    in_step,
+    principal_component,
+    require_maternal,
+    windows,
+)
 from ..recording import Beats, Floats, as_leads, prepare
 from . import filters, peaks, template
 from .peaks import FETUS, MOTHER
@@ -86,11 +98,12 @@ def analyse(leads: Floats) -> Analysis:
     abdominal = filters.denoise(filters.detrend(notched[good], filters.BELOW_1_HZ))
 
     enhanced = peaks.enhance(reference_signal(filtered, entropy), MOTHER)
-    maternal = require_maternal(peaks.revise(peaks.threshold(enhanced, MOTHER), enhanced, MOTHER))
+    (candidates,) = peaks.threshold(enhanced, MOTHER)
+    maternal = require_maternal(peaks.revise(candidates, enhanced, MOTHER))
 
-    rebuilt = np.array([template.maternal_ecg(x, _actual_peaks(x, maternal)) for x in abdominal])
+    rebuilt = np.array([template.maternal_ecg(x, actual_peaks(x, maternal)) for x in abdominal])
     residual = filters.detrend(filters.denoise(abdominal - rebuilt), filters.BELOW_1_HZ)
-    unrevised, fetal, source, detector = fetal_peaks(residual, len(maternal))
+    unrevised, fetal, source, detector = fetal_peaks(residual, maternal)
     qt = template.qt_ms(source, fetal)
     return Analysis(
         fetal, maternal, unrevised, entropy, good, abdominal, rebuilt, residual, detector, qt
@@ -118,28 +131,33 @@ def reference_signal(filtered: Floats, entropy: Floats) -> Floats:
     return component
 
 
-def _actual_peaks(lead: Floats, candidates: Beats) -> Beats:
-    """The lead's own R peaks, near the reference's."""
+def actual_peaks(lead: Floats, candidates: Beats) -> Beats:
+    """The lead's own R peaks: in each QRS, the extreme of the lead's usual polarity.
+
+    Where the QRS is biphasic, the candidates lie now on one lobe and now on the other.
+    """
     half = template.HALF_QRS_MS
-    beat = windows(lead, candidates, half, half).mean(axis=0)
-    beat -= np.median(beat)
-    top = int(np.abs(beat).argmax())
-    return np.unique(highest_near(lead * np.sign(beat[top]), candidates + top - half, 5))
+    complexes = windows(lead, candidates, half, half)
+    complexes -= np.median(complexes, axis=1, keepdims=True)
+    upward = np.median(complexes.max(axis=1)) >= -np.median(complexes.min(axis=1))
+    return np.unique(highest_near(lead if upward else -lead, candidates, half))
 
 
-def fetal_peaks(residual: Floats, maternal_count: int) -> tuple[Beats, Beats, Floats, str]:
+def fetal_peaks(residual: Floats, maternal: Beats) -> tuple[Beats, Beats, Floats, str]:
     """Step 4: the beats before and after revision, their signal, and the detector's name."""
     sources = [*residual, principal_component(residual)]
     enhanced = [peaks.enhance(source, FETUS) for source in sources]
     leads = range(len(residual))
-    tried = [(peaks.threshold(enhanced[i], FETUS), i, "threshold") for i in leads]
+    tried = [(x, i, "threshold") for i in leads for x in peaks.threshold(enhanced[i], FETUS)]
     beats, i, detector = min(tried, key=lambda x: peaks.rr_deviation(x[0]))
-    if not (peaks.rr_deviation(beats) < MAX_RR_DEVIATION_MS and len(beats) > maternal_count):
+    if not (peaks.rr_deviation(beats) < MAX_RR_DEVIATION_MS and len(beats) > len(maternal)):
         tried = [
-            (peaks.adaptive_threshold(enhanced[i], FETUS), i, "adaptive threshold") for i in leads
+            (x, i, "adaptive threshold")
+            for i in leads
+            for x in peaks.adaptive_threshold(enhanced[i], FETUS)
         ]
-        tried.append((peaks.threshold(enhanced[-1], FETUS), -1, "PCA"))
+        tried += [(x, -1, "PCA") for x in peaks.threshold(enhanced[-1], FETUS)]
         beats, i, detector = min(
-            tried, key=lambda x: (len(x[0]) <= maternal_count, peaks.rr_deviation(x[0]))
+            tried, key=lambda x: (in_step(x[0], maternal), peaks.rr_deviation(x[0]))
         )
     return beats, peaks.revise(beats, enhanced[i], FETUS), sources[i], detector

@@ -1,12 +1,13 @@
 """Liu and Li's threshold method, its adaptive form, and the revision of false and missed peaks."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 
-from ..common import peak_level, peaks_above, upright
+from ..common import LONGEST_RR_MS, REFRACTORY_MS, peak_level, peaks_above, upright
 from ..recording import Beats, Floats
 
 ADAPTIVE_THRESHOLDS = np.linspace(0.4, 0.9, 11)
@@ -18,15 +19,18 @@ class Heart:
     """What the threshold method knows of a heart. Times are in ms, levels those of `enhance`."""
 
     qrs: int
-    shortest_rr: int
+    refractory: tuple[int, ...]
+    """Each is tried."""
     longest_rr: int
     threshold: float
     weakest: float
     """The lowest peak that the revision takes for a missed beat."""
 
 
-MOTHER = Heart(qrs=71, shortest_rr=350, longest_rr=1500, threshold=0.8, weakest=0.4)
-FETUS = Heart(qrs=31, shortest_rr=280, longest_rr=600, threshold=0.7, weakest=0.2)
+MOTHER = Heart(qrs=71, refractory=(350,), longest_rr=1500, threshold=0.8, weakest=0.4)
+FETUS = Heart(
+    qrs=31, refractory=REFRACTORY_MS, longest_rr=LONGEST_RR_MS, threshold=0.7, weakest=0.2
+)
 
 
 def enhance(lead: Floats, heart: Heart) -> Floats:
@@ -37,9 +41,9 @@ def enhance(lead: Floats, heart: Heart) -> Floats:
     return np.asarray(enhanced / np.maximum(level, 0.5 * np.median(level) + 1e-30))
 
 
-def threshold(enhanced: Floats, heart: Heart) -> Beats:
-    """The candidate R peaks."""
-    return peaks_above(enhanced, heart.threshold, heart.shortest_rr)
+def threshold(enhanced: Floats, heart: Heart) -> list[Beats]:
+    """The candidate R peaks, for each refractory period."""
+    return [peaks_above(enhanced, heart.threshold, period) for period in heart.refractory]
 
 
 def rr_deviation(beats: Beats) -> float:
@@ -47,10 +51,10 @@ def rr_deviation(beats: Beats) -> float:
     return float(np.diff(beats).std()) if len(beats) > 3 else np.inf
 
 
-def adaptive_threshold(enhanced: Floats, heart: Heart) -> Beats:
-    """The peaks at whichever threshold gives the smallest SD."""
-    tried = (peaks_above(enhanced, level, heart.shortest_rr) for level in ADAPTIVE_THRESHOLDS)
-    return min(tried, key=rr_deviation)
+def adaptive_threshold(enhanced: Floats, heart: Heart) -> list[Beats]:
+    """The same for each of a range of thresholds."""
+    tried = product(ADAPTIVE_THRESHOLDS, heart.refractory)
+    return [peaks_above(enhanced, level, period) for level, period in tried]
 
 
 def revise(beats: Beats, enhanced: Floats, heart: Heart) -> Beats:

@@ -11,8 +11,9 @@ is the reliability, which is also each beat's quality in the result.
 Left open, and our choice:
 - The filtering: a mains comb and 8 to 60 Hz. Extremes are counted before it.
 - C1 = 0.5, C2 = 1.5 and CH = 1.2. Two leads are enough, or one if the record has no more.
-- The maternal thresholds are those of `common.maternal_beats`. A segment stops 50 ms short of each
-  maternal R peak. The five averaged beats are the nearest ones, without the beat itself.
+- The maternal thresholds are those of `common.maternal_beats`. Her QRS starts where the median
+  beat's slope first reaches a fifth of its steepest, and lasts 100 ms. The five averaged beats are
+  the nearest ones, without the beat itself.
 - Derivatives are central differences over 8 ms.
 - CS is each lead's mean absolute corrected derivative, times its two symmetries over 12 ms to
   each side, summed. Its peaks are at least 100 ms apart; one is unique when 1.2 times the next.
@@ -73,9 +74,10 @@ def analyse(leads: Floats) -> Analysis:
         raise NothingFound("too few leads pass the test on their count of extremes")
     fecg = band_pass(comb_notch(leads[good], FS), *BAND_HZ, FS)
     maternal = maternal_beats(fecg, FS)
-    between = channels.segments(maternal, fecg.shape[1])
+    starts = channels.qrs_starts(fecg, maternal)
+    between = channels.segments(starts, fecg.shape[1])
 
-    corrected = channels.correct(channels.derivative(fecg), maternal)
+    corrected = channels.correct(channels.derivative(fecg), starts)
     curvature = channels.derivative(corrected)
     score = channels.combined_score(fecg, corrected)
     shape = channels.multichannel_shape(curvature, score, between)

@@ -11,7 +11,8 @@ BEFORE_MS, AFTER_MS = 250, 350
 NEIGHBOURS = 5
 STEP_MS = 4  # of a derivative, to each side
 ARM_MS = 12  # of the symmetry test, to each side
-MATERNAL_QRS_MS = 50  # to each side of the R peak
+MATERNAL_QRS_MS = 100
+QRS_START = 0.2  # of the steepest slope
 SCORE_PEAK_MS = 100  # the least distance between peaks of CS
 UNIQUE = 1.2
 
@@ -33,8 +34,15 @@ def derivative(channels: Floats) -> Floats:
     return (_shifted(channels, STEP_MS) - _shifted(channels, -STEP_MS)) / (2 * STEP_MS)
 
 
+def qrs_starts(fecg: Floats, maternal: Beats) -> Beats:
+    """Where each maternal QRS starts: as far before its mark as the median beat's first slope."""
+    beat = np.median(windows(fecg, maternal, MATERNAL_QRS_MS, MATERNAL_QRS_MS // 2), axis=1)
+    slope = np.linalg.norm(derivative(beat), axis=0)
+    return maternal - MATERNAL_QRS_MS + np.argmax(slope >= QRS_START * slope.max())
+
+
 def correct(channels: Floats, maternal: Beats) -> Floats:
-    """Subtract from each maternal beat the mean of the five beats nearest to it."""
+    """Subtract from each maternal beat, given by its QRS's start, the mean of the five nearest."""
     shapes = windows(channels, maternal, BEFORE_MS, AFTER_MS)
     samples = channels.shape[1]
     # Shapes overlap above 100 bpm; they then share the interval in proportion.
@@ -65,8 +73,8 @@ def combined_score(fecg: Floats, corrected: Floats) -> Floats:
 
 
 def segments(maternal: Beats, samples: int) -> list[slice]:
-    """The stretches between maternal QRS complexes."""
-    starts, stops = np.r_[0, maternal + MATERNAL_QRS_MS], np.r_[maternal - MATERNAL_QRS_MS, samples]
+    """The stretches between maternal QRS complexes, which are given by their starts."""
+    starts, stops = np.r_[0, maternal + MATERNAL_QRS_MS], np.r_[maternal, samples]
     return [slice(a, b) for a, b in zip(starts, stops, strict=True) if b - a > 2 * ARM_MS]
 
 

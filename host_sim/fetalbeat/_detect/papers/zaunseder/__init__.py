@@ -13,7 +13,10 @@ Left open, and our choice:
 - ESC: the template is the mean of the 15 beats before, the gain is fitted over the QRS and held to
   ±20 %, the reference beat is the most typical one, and beats fade into each other over 20 ms.
 - Both detectors are given only by citations. Ours are written from the paper's one sentence on
-  each: slopes over 0.6 of the usual steepest one, and the maxima of a window of ±250 ms.
+  each: slopes over 0.6 of the usual steepest one, and the maxima of a moving window.
+- The fetal polarity, and the refractory period or half window: both signs and five periods from
+  200 to 800 ms are tried, and one series is kept as one lead is, below. If both signs give the same
+  beats, it is the taller, so that the mark is on the R wave.
 
 Departures:
 - The authors choose the lead by eye. We run every lead and keep the most regular series that is
@@ -32,10 +35,9 @@ from scipy.signal import firwin, oaconvolve
 
 from ..common import fetal_series, mains_hz, maternal_beats
 from ..recording import Beats, Floats
-from . import canceller, kalman
-from .detectors import DETECTORS
+from . import canceller, detectors, kalman
 
-FS = 1000
+FS = detectors.FS
 TAPS = 1001
 BAND_HZ = (2, 100)
 
@@ -56,7 +58,7 @@ def analyse(leads: Floats, extraction: str, detector: int = 2) -> Analysis:
     filtered = preprocess(leads)
     maternal = maternal_beats(filtered, FS)
     residuals = [extract(lead, maternal, extraction) for lead in filtered]
-    series = [DETECTORS[detector](residual) for residual in residuals]
+    series = [detectors.fetal_beats(residual, maternal, detector) for residual in residuals]
     lead = fetal_series(series, maternal)
     return Analysis(series[lead], maternal, lead, residuals[lead])
 
