@@ -15,7 +15,7 @@ import numpy as np
 from fetalbeat import FetalbeatWarning, Record, Result, detect, read
 from fetalbeat._analyse.morphology import stretches, typical
 from fetalbeat._analyse.wideband import piece_count, pieces
-from fetalbeat._export.report.wording import figure
+from fetalbeat._export.wording import figure
 from fetalbeat._read import read_labels
 from fetalbeat._synth import generate
 

@@ -1,6 +1,9 @@
 """Names, counts and lengths of time as short text that is fit for a terminal."""
 
-from collections.abc import Sequence
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 _NAMES_SHOWN = 8
 
@@ -8,6 +11,19 @@ _NAMES_SHOWN = 8
 def printable(text: str) -> str:
     """On one line, with a space for each control code."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def without_folders(text: str, paths: Iterable[str | os.PathLike[str]]) -> str:
+    """A message about these files or folders, as it may go on a page that is shared."""
+    folders = {
+        printable(f"{folder}{os.sep}")
+        for path in map(Path, paths)
+        for given in (path.parent, *[path] * path.is_dir())
+        for folder in (given, given.absolute(), given.resolve())
+    }
+    longest_first = sorted(folders, key=len, reverse=True)
+    pattern = "|".join(map(re.escape, longest_first))
+    return re.sub(rf"(?<![^\s('\"])(?:{pattern})", "", printable(text))
 
 
 def duration(seconds: float) -> str:

@@ -26,27 +26,28 @@ class Average:
     groups: Floats
     """(groups, leads, times): successive runs of beats, which give `mean` and `error`."""
 
-    def without_groups(self) -> "Average":
+    def compact(self) -> "Average":
         """Small enough to keep for every stretch of a week."""
-        return replace(self, groups=self.groups[:0].copy())
+        mean, error = np.array([self.mean, self.error], np.float32)
+        return replace(self, mean=mean, error=error, groups=self.groups[:0].copy())
 
 
 def cut_beats(signal: Floats, fs: float, beats: Beats, time_ms: Floats) -> Floats:
     """(beats, leads, times) from (leads, samples); NaN where missing or outside the signal."""
     at, samples = beats[:, None] + time_ms * fs / 1000, np.arange(signal.shape[1])
-    return np.stack([np.interp(at, samples, lead, np.nan, np.nan) for lead in signal], axis=1)
+    cuts = [np.interp(at, samples, lead, np.nan, np.nan) for lead in signal]
+    return np.stack(cuts, axis=1, dtype=np.float32)
 
 
 def average(cuts: Floats, time_ms: Floats) -> Average | None:
     """Weigh each beat of each lead against its noise. None if there are too few beats."""
     whole = ~np.isnan(cuts).any(axis=2)
     whole &= whole.sum(axis=0) >= MIN_BEATS
-    cuts, whole = cuts[whole.any(axis=1)], whole[whole.any(axis=1)]
-    if not len(cuts):
+    if not whole.any():
         return None
     groups = np.zeros((_GROUPS, *cuts.shape[1:]))
     for lead in np.flatnonzero(whole.any(axis=0)):
-        beats = cuts[whole[:, lead], lead]
+        beats = cuts[whole[:, lead], lead].astype(np.float64)
         noise = np.var(beats - np.median(beats, axis=0), axis=1)
         # No beat counts for more than the quietest quarter, or a few would make the average.
         weight = 1 / np.maximum(noise, np.quantile(noise, 0.25) + 1e-12)
@@ -55,4 +56,4 @@ def average(cuts: Floats, time_ms: Floats) -> Average | None:
         runs = np.array_split(weight[:, None] * (beats - mean), _GROUPS)
         groups[:, lead] = [mean + _GROUPS * run.sum(axis=0) for run in runs]
     error = groups.std(axis=0, ddof=1) / np.sqrt(_GROUPS)
-    return Average(time_ms, groups.mean(axis=0), error, len(cuts), groups)
+    return Average(time_ms, groups.mean(axis=0), error, int(whole.any(axis=1).sum()), groups)

@@ -11,6 +11,8 @@ import numpy as np
 from .._detect.result import Result
 from .average import FETAL_MS, MATERNAL_MS, Average, average, cut_beats
 from .qt import QT, TOO_FEW, measure
+from .rhythm import interval_kinds
+from .soundness import rhythm_fault, shape_fault
 from .wideband import Piece
 
 _PIECES_PER_STRETCH = 5
@@ -28,21 +30,24 @@ class Stretch:
 
 def stretches(pieces: Iterable[Piece], count: int, result: Result) -> list[Stretch]:
     """Use up `count` pieces."""
-    source, fs = iter(pieces), result.fs
+    source, fs, kinds = iter(pieces), result.fs, interval_kinds(result)
     found, end = [], 0
     for share in np.array_split(range(count), ceil(count / _PIECES_PER_STRETCH)):
-        start, fetal, maternal, intervals = end, [], [], []
+        start, fetal, maternal = end, [], []
         for piece in islice(source, len(share)):
-            beats = piece.beats(result.fetal)
-            intervals.append(np.diff(beats) * 1000 / fs)
-            fetal.append(cut_beats(piece.residual, fs, beats, FETAL_MS))
+            fetal.append(cut_beats(piece.residual, fs, piece.beats(result.fetal), FETAL_MS))
             beats = piece.beats(result.maternal)
             maternal.append(cut_beats(piece.filtered, fs, beats, MATERNAL_MS))
-            end = piece.start + piece.own.stop
-        beat = average(np.concatenate(fetal), FETAL_MS)
-        qt = measure(beat, float(np.median(np.concatenate(intervals)))) if beat else TOO_FEW
-        mother = average(np.concatenate(maternal), MATERNAL_MS)
-        beat, mother = (one.without_groups() if one else None for one in (beat, mother))
+            end = piece.span.stop
+        mother, cuts = average(np.concatenate(maternal), MATERNAL_MS), np.concatenate(fetal)
+        beat, qt = average(cuts, FETAL_MS), TOO_FEW
+        if beat:
+            first, stop = np.searchsorted(result.fetal, [start, end])
+            beats, own = result.fetal[first:stop], kinds[first : stop - 1]
+            hers = result.maternal[slice(*np.searchsorted(result.maternal, [start, end]))]
+            fault = rhythm_fault(beats, own, hers, end - start, fs) or shape_fault(cuts, beat)
+            qt = QT(fault) if fault else measure(beat, float(np.median(np.diff(beats))) * 1000 / fs)
+        beat, mother = (one.compact() if one else None for one in (beat, mother))
         found.append(Stretch(start / fs, end / fs, beat, mother, qt))
     return found
 

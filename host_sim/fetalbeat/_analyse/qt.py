@@ -1,8 +1,10 @@
 """The QT interval of an averaged fetal beat, or the reason why it has none."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from .average import MIN_BEATS, STEP_MS, Average
@@ -23,7 +25,13 @@ _T_OVERHANG_MS = 20
 _EDGE = 0.05  # a wave starts and ends at this part of its height
 _MIN_T_OVER_NOISE = 5
 _MAX_SPREAD_MS = 15
-_RESAMPLES = 40
+_RESAMPLES = 200
+_MIN_LIKENESS = 0.5  # the correlation of one half's fitted T wave with the other half
+
+NOISE_FACTOR = 1.645 * np.sqrt(2)
+"""Nine in ten differences of two normal errors are within this many standard deviations."""
+DRIFT_MS = 28.0
+"""What parts of real records differ by beyond their noise; tools/qt_accuracy.py calibrates it."""
 
 
 @dataclass(frozen=True)
@@ -40,9 +48,14 @@ class QT:
     def ms(self) -> float | None:
         return None if self.reason else self.end_ms - self.onset_ms
 
+    @property
+    def uncertainty_ms(self) -> float:
+        return float(np.hypot(DRIFT_MS, NOISE_FACTOR * self.spread_ms))
+
 
 TOO_FEW = QT(f"fewer than {MIN_BEATS} fetal beats to average")
 IN_THE_NOISE = QT("the T wave does not rise above the noise")
+NO_REPEAT = QT("the T wave does not repeat from one half of the beats to the other")
 
 
 def measure(beat: Average, rr_ms: float) -> QT:
@@ -73,15 +86,34 @@ def measure(beat: Average, rr_ms: float) -> QT:
     floor = np.sqrt(np.mean(along.var(axis=0, ddof=1)) / len(groups))
     if size / norms[best] <= _MIN_T_OVER_NOISE * floor:
         return IN_THE_NOISE
-    draws = np.random.default_rng(0).multinomial(
-        len(groups), np.full(len(groups), 1 / len(groups)), _RESAMPLES
-    )
-    spread_ms = ends_ms[np.sum(np.tensordot(draws, fits, 1) ** 2, axis=1).argmax(axis=1)].std()
     if ends_ms[best] > last_ms + _T_OVERHANG_MS:
         return QT("the T wave does not end before the next P wave")
+
+    count = len(groups)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    spread_ms = float(ends_ms[_best_shapes(fits, draws)].std())
     if spread_ms > _MAX_SPREAD_MS or peak[best] == peaks_ms[0]:
         return QT("the T wave has no clear end")
-    return QT(None, onset_ms, float(peak_ms + ends_ms[best]), float(spread_ms))
+    qt = QT(None, onset_ms, float(peak_ms + ends_ms[best]), spread_ms)
+
+    halves = np.repeat(np.eye(2), count // 2, axis=1)
+    own = _best_shapes(fits, halves)
+    # The leads' weights and the shape both come from one half, and are tried on the other.
+    weights = np.einsum("hg,glh->hl", halves, fits[:, :, own])
+    waves = np.einsum("hg,glt,hl->ht", halves[::-1], groups, weights)
+    likeness = np.sum(waves * shapes[own], axis=1) / (
+        np.linalg.norm(waves, axis=1) * norms[own] + 1e-12
+    )
+    if likeness.min() < _MIN_LIKENESS or np.ptp(ends_ms[own]) > qt.uncertainty_ms:
+        return NO_REPEAT
+    return qt
+
+
+def _best_shapes(fits: Floats, sums: NDArray[Any]) -> NDArray[np.intp]:
+    """For each row of weights on the groups, the shape that explains most of their sum."""
+    products = np.einsum("gls,hls->ghs", fits, fits).reshape(-1, fits.shape[2])
+    pairs = (sums[:, :, None] * sums[:, None, :]).reshape(len(sums), -1)
+    return np.asarray((pairs @ products).argmax(axis=1))
 
 
 def _qrs(mean: Floats, time_ms: Floats) -> tuple[float, float]:
@@ -106,7 +138,7 @@ def _p_onset(mean: Floats, time_ms: Floats) -> float:
     return float(time_ms[size.argmax()]) - _P_HALF_MS
 
 
-def _within(time_ms: Floats, first: float, last: float) -> np.typing.NDArray[np.bool_]:
+def _within(time_ms: Floats, first: float, last: float) -> NDArray[np.bool_]:
     return (time_ms >= first) & (time_ms <= last)
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from .._core import Signal
 from .._detect.result import Result
@@ -13,9 +13,13 @@ from .._detect.result import Result
 RATE_HZ = 4
 STATES = tuple(state.name.lower() for state in Signal)
 
-_RR_MS = (250, 1200)
-_RR_NEIGHBOURS = 9
-_RR_DEPARTURE = 0.2  # a missed or a false beat moves an interval further than this
+RR_MS = (250, 1200)
+LONGEST_DRAWN_MS = 1500  # or one long pause would flatten a plot of the intervals
+RR_DEPARTURE = 0.2  # a missed, a false or an ectopic beat moves an interval further than this
+GOOD, IRREGULAR, OUT_OF_RANGE, BROKEN = range(4)
+"""The kinds of an RR interval. Only good ones count for the variability."""
+
+_NEIGHBOURS = 4  # on each side
 _EPOCH_S = 3.75
 _MIN_DIFFERENCES = 8
 _ENOUGH_S = 60
@@ -29,10 +33,21 @@ class Rhythm:
     maternal_bpm: NDArray[np.float64]
     state: NDArray[np.intp]
     """At RATE_HZ, as an index into STATES."""
-    good: NDArray[np.bool_]
-    """For each fetal RR interval, whether it counts for the variability."""
+    kinds: NDArray[np.intp]
+    """Of each fetal RR interval."""
     stv_ms: float | None
     rmssd_ms: float | None
+
+    @property
+    def good(self) -> NDArray[np.bool_]:
+        return np.equal(self.kinds, GOOD)
+
+    @property
+    def irregular_percent(self) -> float | None:
+        """Of the intervals within unbroken tracking."""
+        unbroken = self.kinds[self.kinds != BROKEN]
+        enough = len(unbroken) > 2 * _NEIGHBOURS
+        return float(100 * np.mean(unbroken == IRREGULAR)) if enough else None
 
 
 def rhythm(result: Result, samples: int) -> Rhythm:
@@ -46,12 +61,13 @@ def rhythm(result: Result, samples: int) -> Rhythm:
     maternal[state == STATES.index("no_input")] = np.nan
 
     beats_ms = result.fetal * 1000 / result.fs
-    good = _good_intervals(result)
+    kinds = interval_kinds(result)
     if median_rate(fetal) is None:
-        return Rhythm(fetal, maternal, state, good, None, None)
+        return Rhythm(fetal, maternal, state, kinds, None, None)
+    good = kinds == GOOD
     steps = np.diff(beats_ms, 2)[good[1:] & good[:-1]]
     rmssd = float(np.sqrt(np.mean(steps**2))) if len(steps) >= _MIN_DIFFERENCES else None
-    return Rhythm(fetal, maternal, state, good, _short_term_variability(beats_ms, good), rmssd)
+    return Rhythm(fetal, maternal, state, kinds, _short_term_variability(beats_ms, good), rmssd)
 
 
 def median_rate(bpm: NDArray[np.float64]) -> float | None:
@@ -61,19 +77,30 @@ def median_rate(bpm: NDArray[np.float64]) -> float | None:
     return float(np.median(known)) if enough else None
 
 
+def interval_kinds(result: Result) -> NDArray[np.intp]:
+    """For each fetal RR interval. It is broken if the signal was lost between its two beats."""
+    rr_ms = np.diff(result.fetal) * 1000 / result.fs
+    losses = [at for at, name in result.states if name != "tracking"]
+    unbroken = np.diff(np.searchsorted(losses, result.fetal)) == 0
+    kinds = np.where((rr_ms < RR_MS[0]) | (rr_ms > RR_MS[1]), OUT_OF_RANGE, GOOD)
+    usual_ms = _local_median(rr_ms[unbroken])
+    departs = abs(rr_ms[unbroken] - usual_ms) > RR_DEPARTURE * usual_ms
+    kinds[np.flatnonzero(unbroken)[departs]] = IRREGULAR
+    kinds[~unbroken] = BROKEN
+    return kinds
+
+
+def _local_median(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of each value's neighbours. With itself among them, bigeminy would pass for regular."""
+    if len(values) < 2:
+        return values
+    around = sliding_window_view(np.pad(values, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
+    return np.asarray(np.median(np.delete(around, _NEIGHBOURS, axis=1), axis=1))
+
+
 def _states_at(result: Result, positions: NDArray[np.float64]) -> NDArray[np.intp]:
     codes = np.array([0, *(STATES.index(name) for _, name in result.states)], np.intp)
     return codes[np.searchsorted([at for at, _ in result.states], positions, side="right")]
-
-
-def _good_intervals(result: Result) -> NDArray[np.bool_]:
-    """Possible, like their neighbours, and with no loss of signal between their two beats."""
-    rr_ms = np.diff(result.fetal) * 1000 / result.fs
-    usual_ms = median_filter(rr_ms, _RR_NEIGHBOURS, mode="mirror")
-    losses = [at for at, name in result.states if name != "tracking"]
-    unbroken = np.diff(np.searchsorted(losses, result.fetal)) == 0
-    possible = (rr_ms >= _RR_MS[0]) & (rr_ms <= _RR_MS[1])
-    return np.asarray(unbroken & possible & (abs(rr_ms - usual_ms) <= _RR_DEPARTURE * usual_ms))
 
 
 def _short_term_variability(beats_ms: NDArray[np.float64], good: NDArray[np.bool_]) -> float | None:

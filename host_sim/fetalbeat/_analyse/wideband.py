@@ -4,8 +4,9 @@ The detectors cut off at 8 Hz, which removes the T wave. This path keeps 1 to 10
 delay, and takes nothing from a detector but the times of the beats.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import ceil
 
@@ -18,6 +19,7 @@ from .._detect.result import Result
 from .subtraction import Beats, Floats, subtract_mother
 
 BAND_HZ = (1.0, 100.0)
+QRS_BAND_HZ = 8
 
 _PIECE_S = 60
 _MARGIN_S = 4  # the filters settle within this
@@ -30,27 +32,57 @@ _NOTCH_WIDTH_HZ = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A stretch of a record with its margins. Signals are (leads, samples), NaN where missing."""
+    """A stretch of a record with its margins. Signals are (leads, samples), NaN where missing.
+
+    Each is worked out when it is first asked for, so a piece that is passed over costs little.
+    """
 
     start: int
     """The position in the record of the first sample, margin included."""
     own: slice
     """The samples that are not margin. Those of all pieces make up the record."""
     raw: Floats
-    filtered: Floats
-    residual: Floats
+    result: Result
+
+    @property
+    def span(self) -> range:
+        """The positions in the record of its own samples."""
+        return range(self.start + self.own.start, self.start + self.own.stop)
+
+    @cached_property
+    def filtered(self) -> Floats:
+        return _filter(self.raw, self.result.fs)
+
+    @cached_property
+    def residual(self) -> Floats:
+        maternal, fetal = (
+            _between(beats, self.start, self.start + self.raw.shape[1]) - self.start
+            for beats in (self.result.maternal, self.result.fetal)
+        )
+        return subtract_mother(self.filtered, self.result.fs, maternal, fetal)
+
+    @cached_property
+    def qrs_band(self) -> Floats:
+        """The residual without its slow waves, in which single fetal beats are easiest to see."""
+        high_pass = butter(2, QRS_BAND_HZ, "highpass", fs=self.result.fs, output="sos")
+        return zero_phase(high_pass, self.residual, self.result.fs)
 
     def beats(self, beats: Beats) -> Beats:
         """Those of the record's beats that are this piece's own, as indices into its signals."""
-        return _between(beats, self.start + self.own.start, self.start + self.own.stop) - self.start
+        return _between(beats, self.span.start, self.span.stop) - self.start
 
 
 def piece_count(samples: int, fs: float) -> int:
     return ceil(samples / fs / _PIECE_S)
 
 
-def pieces(blocks: Iterable[Floats], samples: int, result: Result) -> Iterator[Piece]:
-    """Cut (samples, leads) blocks into pieces of equal length and take the mother out of each."""
+def pieces(
+    blocks: Iterable[Floats],
+    samples: int,
+    result: Result,
+    progress: Callable[[float], object] = float,
+) -> Iterator[Piece]:
+    """Cut (samples, leads) blocks into pieces of equal length, to take the mother out of."""
     fs = result.fs
     edges = np.linspace(0, samples, piece_count(samples, fs) + 1).astype(int).tolist()
     margin = round(_MARGIN_S * fs)
@@ -63,14 +95,23 @@ def pieces(blocks: Iterable[Floats], samples: int, result: Result) -> Iterator[P
             held.append(next(source))
         joined = np.concatenate(held) if len(held) > 1 else held[0]
         raw = np.ascontiguousarray(joined[:wanted].T)
-        filtered = _filter(raw, fs)
-        maternal, fetal = (
-            _between(beats, start, start + wanted) - start
-            for beats in (result.maternal, result.fetal)
-        )
-        residual = subtract_mother(filtered, fs, maternal, fetal)
-        yield Piece(start, slice(first - start, last - start), raw, filtered, residual)
+        progress((last - first) / samples)
+        yield Piece(start, slice(first - start, last - start), raw, result)
         held, start = [joined[last - margin - start :]], last - margin
+
+
+def excerpt(source: Iterable[Piece], span: range, signal: Callable[[Piece], Floats]) -> Floats:
+    """(samples, rows) of one of the pieces' signals, at these positions in the record."""
+    found = np.empty((0, 0))
+    for piece in source:
+        first, stop = max(span.start, piece.span.start), min(span.stop, piece.span.stop)
+        if first < stop:
+            part = signal(piece)[:, first - piece.start : stop - piece.start].T
+            found = found if found.size else np.empty((len(span), part.shape[1]))
+            found[first - span.start : stop - span.start] = part
+        if stop == span.stop:
+            break
+    return found
 
 
 def bridge_gaps(signal: Floats) -> Floats:

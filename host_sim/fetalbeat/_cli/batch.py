@@ -62,6 +62,15 @@ def beat_file(record: Path, where: str | None) -> Path | None:
     return find_labels(record, where)
 
 
+def input_files(records: Sequence[Path], labels: str | None) -> Iterator[Path]:
+    """Each record's files, the labels that are asked for, and those that lie beside it."""
+    from .._read.folders import files_of
+
+    for record in records:
+        yield from files_of(record)
+        yield from filter(None, (beat_file(record, where) for where in {labels, None}))
+
+
 def check_per_record(flag: str, where: str | None, paths: Sequence[Path]) -> None:
     if where and len(paths) > 1 and Path(where).is_file():
         raise FetalbeatError(
@@ -105,15 +114,6 @@ def _located(path: Path) -> Path:
         return locate(path)
     except (FetalbeatError, OSError):
         return path
-
-
-def check_detector(args: argparse.Namespace) -> None:
-    """Refuse a wrong method or engine once, not once for each record."""
-    from .._detect.methods import is_paper_method
-    from .._detect.stream import Stream
-
-    if not (is_paper_method(args.method) and args.engine in (None, "float")):
-        Stream(250, 1, args.method, args.engine or "c")
 
 
 def warn(message: str) -> None:

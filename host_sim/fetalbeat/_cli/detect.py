@@ -3,14 +3,12 @@
 import argparse
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from .._errors import FetalbeatError
-from .._export import kinds
-from .._export.report import wording
-from .._printable import printable
+from .._export import kinds, wording
 from . import batch, options
 
 _SAVED = [kind for kind in kinds.ENDINGS if kind != "report"]
@@ -52,12 +50,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._analyse.findings import JSON_VERSION
-    from .._export.atomic import check_free
+    from .._analyse.figures import JSON_VERSION
+    from .._detect.whole import check_detector
+    from .._export.atomic import check_free, check_inputs_kept
     from .._read import record_name
 
     paths = batch.select_records(args)
-    batch.check_detector(args)
+    check_detector(args.method, args.engine)
     batch.check_per_record("--labels", args.labels, paths)
     several = len(args.records) > 1 or args.records[0].is_dir()
     implied = ["csv", "json", "wfdb", "rates"] if args.out and not args.report else []
@@ -78,10 +77,12 @@ def run(args: argparse.Namespace) -> int:
     for file, times in Counter(files).items():
         if times > 1:
             raise FetalbeatError(f"{times} records would write {file}: give each its own --out")
+    inputs = list(batch.input_files(paths, args.labels))
+    check_inputs_kept([*files, *overviews.values()], inputs)
     check_free([*files, *overviews.values()], args.force)
 
     rows, failed = batch.run_all(partial(_job, args), paths, args.jobs)
-    _write_overviews(overviews, rows, failed, args.force)
+    _write_overviews(overviews, rows, failed, [*inputs, *files], args.force)
     records = [row["summary"] for row in rows]
     if not several:
         if records:
@@ -108,39 +109,30 @@ def _kinds(text: str) -> list[str]:
 def _job(
     args: argparse.Namespace, outcome: batch.Outcome, progress: Callable[[float], object]
 ) -> None:
-    from .._export.report.overview import sparkline
-    from .._export.save import examine_and_save
-    from .._read import read_labels, record_name
+    from .._pipeline.runs import analyze_and_save
+    from .._read import record_name
 
-    recording = options.open_input(outcome.path, args)
-    labels = None
-    try:
-        if file := batch.beat_file(recording.path, args.labels):
-            labels = read_labels(recording.path, file, recording.fs)
-        elif args.labels:
-            batch.warn(f"{recording.path}: no labels match --labels {args.labels}")
-    except FetalbeatError as error:
-        if args.labels:
-            raise
-        batch.warn(f"{error}; going on without labels")
-    found = examine_and_save(
-        recording,
+    labels = (batch.beat_file(outcome.path, args.labels) or False) if args.labels else None
+    if labels is False and outcome.path.exists():
+        batch.warn(f"{outcome.path}: no labels match --labels {args.labels}")
+    summary, sparkline = analyze_and_save(
+        outcome.path,
         kinds.paths(args.out, record_name(outcome.path), args.kinds),
-        method=args.method,
-        engine=args.engine,
-        labels=labels,
         strip_from_s=None if args.strip_from is None else 60 * args.strip_from,
-        notes=outcome.warnings.copy,
         force=args.force,
         progress=progress,
+        labels=labels,
+        **{name: getattr(args, name) for name in ("fs", "leads", "units", "method", "engine")},
     )
-    outcome.row = {"summary": found.summary()}
-    if args.report:
-        outcome.row["sparkline"] = sparkline(found.rhythm)
+    outcome.row = {"summary": summary, "sparkline": sparkline}
 
 
 def _write_overviews(
-    paths: dict[str, Path], rows: list[batch.Row], failed: list[batch.Row], force: bool
+    paths: dict[str, Path],
+    rows: list[batch.Row],
+    failed: list[batch.Row],
+    named: list[Path],
+    force: bool,
 ) -> None:
     from .._export.atomic import write, writing
     from .._export.report.overview import overview_page
@@ -148,7 +140,7 @@ def _write_overviews(
 
     records = [row["summary"] for row in rows]
     if "report" in paths:
-        page = overview_page(records, [row["sparkline"] for row in rows], failed)
+        page = overview_page(records, [row["sparkline"] for row in rows], failed, named)
         write(paths["report"], page, force)
     if "csv" in paths:
         with writing(paths["csv"], force) as file:
@@ -156,36 +148,11 @@ def _write_overviews(
 
 
 def _describe(summary: batch.Row, files: list[Path]) -> str:
-    lines = [*_facts(summary), *(("saved", str(file)) for file in files)]
+    lines = [*wording.facts(summary), *(("saved", str(file)) for file in files)]
     times = [f"{beat / summary['fs']:7.3f}" for beat in summary["fetal"][:_BEATS_SHOWN]]
     for first in range(0, len(times), _BEATS_PER_LINE):
         title = "" if first else "beats at (s)"
         lines.append((title, " ".join(times[first : first + _BEATS_PER_LINE])))
     if more := len(summary["fetal"]) - len(times):
         lines.append(("", f"and {more} more: --json and --save csv give them all"))
-    return "\n".join(f"{title:14}{printable(text)}" for title, text in lines)
-
-
-def _facts(summary: batch.Row) -> Iterator[tuple[str, str]]:
-    length = wording.duration(summary["samples"] / summary["fs"])
-    yield "record", f"{summary['record']}, {length} at {summary['fs']:g} Hz"
-    yield "leads", wording.leads(summary)
-    yield "method", f"{summary['method']}, {summary['engine']} engine"
-    for heart in ("fetal", "maternal"):
-        beats, bpm = wording.count(len(summary[heart]), "beat"), summary[f"{heart}_bpm"]
-        text = f"{beats}, {'too few for a rate' if bpm is None else f'{bpm:.1f} bpm'}"
-        if not summary[heart]:
-            text = f"no beats: {summary['reason']}" if heart == "fetal" else "no beats"
-        elif heart == "fetal" and bpm:
-            text += f" (median; there is a rate for {summary['coverage']:.0f} % of the time)"
-        yield heart, text
-    if summary["fetal"]:
-        names = {"STV": summary["stv_ms"], "RMSSD": summary["rmssd_ms"]}
-        known = [f"{name} {ms:.1f} ms" for name, ms in names.items() if ms is not None]
-        yield "variability", ", ".join(known) or "none: too few good intervals"
-        qt = summary["qt_ms"]
-        yield "QT", f"{qt} ms" if qt else f"no QT: {summary['qt_reason']}"
-    if scores := summary["labels"]:
-        whose = " (the labels fall on the maternal beats)" * (scores["heart"] == "maternal")
-        counts = f"{scores['tp']} found, {scores['fn']} missed, {scores['fp']} false"
-        yield "labels", f"F1 {scores['f1']:.2f} %: {counts}{whose}"
+    return wording.titled(lines)

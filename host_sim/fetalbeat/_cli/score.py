@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from .._errors import FetalbeatError
-from .._export.report import wording
+from .._export import wording
+from .._printable import count
 from . import batch, options
 
 _COUNTS = {"tp": "TP", "fn": "FN", "fp": "FP"}
@@ -47,7 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from .._analyse.comparison import overall
-    from .._analyse.findings import JSON_VERSION, engine_name
+    from .._analyse.figures import JSON_VERSION
+    from .._detect.whole import check_detector, engine_name
     from .._read import record_name
 
     paths = batch.select_records(args)
@@ -64,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     if unlabelled:
         batch.warn(f"left out, having no labels: {', '.join(map(record_name, unlabelled))}")
     if not args.test:
-        batch.check_detector(args)
+        check_detector(args.method, args.engine)
     elif not any(_test_file(path, args) for path in paths):
         raise FetalbeatError(f"no annotation files match --test {args.test}")
 
@@ -96,30 +98,18 @@ def _test_file(record: Path, args: argparse.Namespace) -> Path | None:
 def _job(
     args: argparse.Namespace, outcome: batch.Outcome, progress: Callable[[float], object]
 ) -> None:
-    import numpy as np
+    from .._detect.lead_reduction import most_abdominal
+    from .._pipeline.runs import score_detector, score_file
+    from .._read.inputs import open_input
 
-    from .._analyse.comparison import compare, labelled_heart
-    from .._analyse.findings import find_beats
-    from .._read import read_labels, record_name
-
-    recording = options.open_input(outcome.path, args)
-    path, fs = recording.path, recording.fs
-    labels = read_labels(path, batch.beat_file(path, args.labels), fs)
-    heart = "maternal" if args.maternal else "fetal"
-    if not args.test:
-        result = find_beats(recording, args.method, args.engine, progress)
-        beats = getattr(result, heart)
-        if not args.maternal and labelled_heart(labels, result) == "maternal":
-            batch.warn(
-                f"{path}: the labels fall on the maternal beats; score those with --maternal"
-            )
-    elif file := _test_file(path, args):
-        beats = read_labels(path, file, fs)
-    else:  # leaving the record out would reward a detector for failing on it
-        batch.warn(f"{path}: no annotation file matches --test, which counts as no beats")
-        beats = np.empty(0, np.int64)
-    scores = compare(labels, beats, fs, heart).scores()
-    outcome.row = {"record": record_name(path), "path": str(path), **scores}
+    path, heart = outcome.path, "maternal" if args.maternal else "fetal"
+    source = open_input(path, args.fs, args.leads, args.units, most_abdominal(args.method))
+    labels = batch.beat_file(path, args.labels)
+    if args.test:
+        scores = score_file(source, labels, heart, _test_file(path, args))
+    else:
+        scores = score_detector(source, labels, heart, args.method, args.engine, progress)
+    outcome.row = {"record": source.name, "path": str(source.path), **scores}
 
 
 def _table(result: batch.Row) -> str:
@@ -133,7 +123,7 @@ def _table(result: batch.Row) -> str:
         *(row(record["record"], record, "") for record in records),
         row("overall", result, "mean_"),
     ]
-    ending = f"mean F1 {result['mean_f1']:.2f} % over {wording.count(len(records), 'record')}"
+    ending = f"mean F1 {result['mean_f1']:.2f} % over {count(len(records), 'record')}"
     if result["method"]:
         ending += f" ({result['method']}, {result['engine']} engine)"
     return f"{wording.aligned(rows)}\n{ending}" + f", without {len(failed)} that failed" * bool(

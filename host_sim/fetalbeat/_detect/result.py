@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from .._printable import count
+
 
 def _no_changes() -> NDArray[np.float64]:
     return np.empty((0, 2))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """Beats, rates and signal states. Every position is a sample index at `fs`."""
 
@@ -26,3 +28,13 @@ class Result:
     """(position, "tracking", "no_fetus" or "no_input"), each valid until the next."""
     reason: str | None = None
     """Why a finished record has no fetal beats."""
+
+    def __repr__(self) -> str:
+        lines = [f"<Result at {self.fs:g} Hz"]
+        for heart in ("fetal", "maternal"):
+            beats = np.asarray(getattr(self, heart))
+            text = np.array2string(beats, 200, threshold=6, edgeitems=3, formatter={"all": str})
+            lines.append(f"{heart + ':':9} {count(len(beats), 'beat')} {text}")
+        if self.reason:
+            lines.append(f"reason:   {self.reason}")
+        return "\n  ".join(lines) + ">"

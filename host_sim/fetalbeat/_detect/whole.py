@@ -1,32 +1,73 @@
 """Detection in a whole recording."""
 
-from numpy.typing import ArrayLike
+import os
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from .._core import MAX_LEADS
 from .._errors import FetalbeatError
-from .._read.samples import as_columns, as_microvolts, checked_rate
-from . import papers as _papers
+from .._read.inputs import Input, open_input
+from .._read.leads import Leads
+from .._read.source import Block
+from . import papers
+from .lead_reduction import most_abdominal
 from .methods import is_paper_method
 from .result import Result
-from .stream import Stream, join
+from .stream import Stream, join, run_blocks
 
 
 def detect(
-    signal: ArrayLike, fs: float, method: str = "adaptive", engine: str | None = None
+    signal: Any,
+    fs: float | None = None,
+    method: str = "adaptive",
+    engine: str | None = None,
+    *,
+    leads: Leads | None = None,
+    units: str | None = None,
 ) -> Result:
-    """Find the fetal and maternal beats in (samples, leads) of µV, NaN where missing.
+    """Find the fetal and maternal beats.
+
+    `signal` is an array of (samples, leads) at `fs`, in µV unless `units` names another and NaN
+    where missing; or a Record, a wfdb Record, an MNE Raw or a DataFrame, whose own rate, units
+    and choice of leads `fs`, `units` and `leads` override.
 
     "adaptive" and "classic" are a `Stream` run over the whole signal, by the "c" engine unless
     another is named. The papers' methods see the whole record, in floating point on the host.
     """
-    columns = as_columns(signal)
-    samples, leads = columns.shape
-    if leads == 0 or leads > max(samples, MAX_LEADS):
-        hint = ": transpose it" if 0 < samples < leads else ""
-        raise FetalbeatError(
-            f"the signal must have the shape (samples, leads), not {columns.shape}{hint}"
-        )
-    if engine in (None, "float") and is_paper_method(method):
-        return _papers.detect(method.lower(), as_microvolts(columns), checked_rate(fs))
-    stream = Stream(fs, leads, method, "c" if engine is None else engine)
-    return join([stream.push(columns), stream.flush()])
+    if isinstance(signal, str | os.PathLike):
+        raise FetalbeatError("the signal must hold real numbers: give a path to read or analyze")
+    return find_beats(open_input(signal, fs, leads, units, most_abdominal(method)), method, engine)
+
+
+def find_beats(
+    source: Input, method: str, engine: str | None, progress: Callable[[float], object] = float
+) -> Result:
+    """`progress` is told each further part of the work that is done; the parts add up to 1."""
+    if _runs_on_host(method, engine):
+        from .papers.recording import check_size  # here, as it loads SciPy
+
+        check_size(source.length, len(source.names), source.fs)
+        result = papers.detect(method.lower(), source.load(), source.fs)
+        progress(1)
+        return result
+
+    def blocks() -> Iterator[Block]:
+        for block in source.blocks():
+            yield block
+            progress(len(block) / source.length)
+
+    steps = run_blocks(blocks(), source.fs, len(source.names), method, engine)
+    return join(result for result, _ in steps)
+
+
+def engine_name(method: str, engine: str | None) -> str:
+    return engine or ("float" if is_paper_method(method) else "c")
+
+
+def check_detector(method: str, engine: str | None) -> None:
+    """Refuse a wrong method or engine before any record is read."""
+    if not _runs_on_host(method, engine):
+        Stream(250, 1, method, "c" if engine is None else engine)
+
+
+def _runs_on_host(method: str, engine: str | None) -> bool:
+    return engine in (None, "float") and is_paper_method(method)

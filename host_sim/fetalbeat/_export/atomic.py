@@ -19,6 +19,22 @@ def check_free(paths: Iterable[str | Path], force: bool = False) -> None:
             raise FetalbeatError(f"{path} exists: use --force to overwrite it")
 
 
+def check_inputs_kept(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse an output that is an input under any name, however much force is used."""
+    read = {_identity(path) for path in inputs if path.exists()}
+    for path in outputs:
+        if path.exists() and _identity(path) in read:
+            raise FetalbeatError(
+                f"will not overwrite {path}: it is an input (a recording or its labels),"
+                " so write somewhere else"
+            )
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
 @contextmanager
 def writing(path: str | Path, force: bool = False) -> Iterator[Path]:
     """Give a temporary path to write to, which becomes `path` if the block ends without error.

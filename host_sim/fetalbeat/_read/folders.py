@@ -40,6 +40,20 @@ def _files_named_in(header: Path) -> set[str]:
     return (names | {f"{name}.hea" for name in names}) - {header.name}
 
 
+def files_of(record: Path) -> list[Path]:
+    """A recording's main file, and all that a WFDB header names: signal files and segments."""
+    files = [record]
+    for file in files:
+        if file.suffix.lower() == ".hea":
+            named = (file.parent / name for name in sorted(_files_named_in(file)))
+            files += [
+                path
+                for path in named
+                if path.is_file() and path.resolve() not in map(Path.resolve, files)
+            ]
+    return files
+
+
 def header_lines(header: Path) -> list[str]:
     """The lines of a WFDB header, without its comments."""
     if not header.is_file():

@@ -9,16 +9,17 @@ import numpy as np
 
 from .._export.annotations import annotation_file
 from .._export.atomic import writing
-from .recording import Synthetic
+from .._read.record import Record
 
 STEPS_PER_UV = 10
 SUFFIXES = (".hea", ".dat", ".fqrs", ".mqrs")
 
 
-def save(made: Synthetic, files: Sequence[Path], comment: str, force: bool = False) -> None:
+def save(made: Record, files: Sequence[Path], comment: str, force: bool = False) -> None:
     """`files` has one path for each of SUFFIXES, in their order."""
     import wfdb
 
+    assert made.fetal is not None and made.maternal is not None
     header, samples, fetal, maternal = files
     steps, leads = np.rint(made.signal * STEPS_PER_UV).astype(np.int64), made.signal.shape[1]
     contents = {
@@ -30,7 +31,7 @@ def save(made: Synthetic, files: Sequence[Path], comment: str, force: bool = Fal
             header.stem,
             made.fs,
             ["uV"] * leads,
-            [f"Abdomen_{lead + 1}" for lead in range(leads)],
+            made.names,
             d_signal=steps,
             fmt=["16" if np.abs(steps).max() < 2**15 else "32"] * leads,
             adc_gain=[STEPS_PER_UV] * leads,

@@ -81,8 +81,9 @@ def test_no_t_wave_gives_no_qt(seed):
 
 
 def test_a_t_wave_under_the_noise_gives_no_qt():
-    made = generate(fs=500, fetal_uv=8, muscle_uv=30)
-    assert qt_of(made.signal, truth(made)) == IN_THE_NOISE
+    made = generate(fs=500, fetal_uv=60, muscle_uv=20)
+    faint = 0.9 * without_t_waves(made)[0] + 0.1 * made.signal
+    assert qt_of(faint, truth(made)) == IN_THE_NOISE
 
 
 def test_a_t_wave_that_meets_the_next_p_wave_gives_no_qt():

@@ -10,9 +10,9 @@ import fetalbeat
 import numpy as np
 import pytest
 import wfdb
-from fetalbeat._analyse import findings
 from fetalbeat._cli import batch
 from fetalbeat._cli.main import main
+from fetalbeat._detect import papers
 from fetalbeat._export import save
 from fetalbeat._synth import generate
 
@@ -266,7 +266,7 @@ def test_the_papers_methods_run_through_both_commands(run, folder, made, method)
 
 def test_a_method_that_gives_only_fetal_beats_still_gets_a_residual(run, folder, made, monkeypatch):
     bare = fetalbeat.Result(FS, made[0].fetal, np.empty(0, np.int64))
-    monkeypatch.setattr(findings, "detect", lambda *_: bare)
+    monkeypatch.setattr(papers, "detect", lambda *_: bare)
     found, _ = run("detect", folder / "a01", "--json", "--method", "liu", "--report")
     assert (found["maternal"], found["states"], found["labels"]["f1"]) == ([], [], 100)
     assert found["qt_ms"] == pytest.approx(250, abs=15)

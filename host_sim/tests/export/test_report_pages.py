@@ -120,7 +120,8 @@ def test_the_page_has_the_figures_and_keeps_names_as_text(page, folder, summary)
     assert page.locator("h1 *, .about *").count() == 0
     cards = page.locator(".card b").all_inner_texts()
     assert cards[0] == f"{summary['fetal_bpm']:.0f}bpm"
-    assert cards[-2:] == [f"{summary['qt_ms']}ms", f"{summary['labels']['f1']:.2f}%"]
+    qt = f"{summary['qt_ms']}± {summary['qt_uncertainty_ms']} ms"
+    assert cards[-2:] == [qt, f"{summary['labels']['f1']:.2f}%"]
     for selector, name in ("#fetal-beats", "fetal"), ("#maternal-beats", "maternal"):
         assert page.locator(f"{selector} canvas").count() == 2
         assert len(pixels(page, f"{selector} canvas", name)) > 50

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
+from ..._version import VERSION
+
 
 class Markup(str):
     """Text that is HTML already."""
@@ -28,7 +30,7 @@ def document(title: str, body: Sequence[str], scripts: Sequence[str], data: obje
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
     packed = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    notice = "Made by fetalbeat. For research only: this is not a medical device."
+    notice = f"Made by fetalbeat {VERSION}. For research only: this is not a medical device."
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',

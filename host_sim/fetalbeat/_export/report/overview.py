@@ -9,8 +9,8 @@ from urllib.parse import quote
 import numpy as np
 
 from ..._analyse.rhythm import Rhythm
-from .. import kinds
-from . import wording
+from ..._printable import count, without_folders
+from .. import wording
 from .html import Markup, document, tag
 from .page import card
 
@@ -41,14 +41,21 @@ def overview_page(
     records: Sequence[dict[str, Any]],
     sparklines: Sequence[Markup],
     failed: Sequence[dict[str, str]],
+    elsewhere: Sequence[Path],
 ) -> str:
+    """A failure's message may name its record, or files `elsewhere`; the page names no folder."""
     titles = [*wording.OVERVIEW_TITLES, "heart rates", "remark"]
     rows = [_row(summary, line) for summary, line in zip(records, sparklines, strict=True)]
     rows += [
         tag(
             "tr",
             tag("td", one["record"]),
-            tag("td", one["error"], colspan=len(titles) - 1, class_="remark"),
+            tag(
+                "td",
+                without_folders(one["error"], [one["path"], *elsewhere]),
+                colspan=len(titles) - 1,
+                class_="remark",
+            ),
             class_="failed",
         )
         for one in failed
@@ -60,7 +67,7 @@ def overview_page(
     ]
     labelled = [one["labels"] for one in records if one["labels"]]
     if scores := [labels["f1"] for labels in labelled if labels["heart"] == "fetal"]:
-        detail = f"over {wording.count(len(scores), 'record')} with fetal labels"
+        detail = f"over {count(len(scores), 'record')} with fetal labels"
         cards.append(card("Mean F1", wording.figure(fmean(scores), 2), "%", detail))
     about = [f"{one['method']} method, {one['engine']} engine" for one in records[:1]]
     head = tag("thead", tag("tr", *(tag("th", tag("button", title)) for title in titles)))
@@ -81,10 +88,9 @@ def overview_page(
 
 def _row(summary: dict[str, Any], line: Markup) -> Markup:
     name, length, *figures = wording.overview_row(summary)
-    [page] = kinds.paths(Path(), name, ["report"]).values()
     return tag(
         "tr",
-        tag("td", tag("a", name, href=quote(page.name, errors="surrogateescape"))),
+        tag("td", tag("a", name, href=quote(f"{name}.report.html", errors="surrogateescape"))),
         tag("td", length, data_value=summary["samples"] / summary["fs"]),
         *(tag("td", text, data_value=-1 if text == "-" else text) for text in figures),
         tag("td", line),

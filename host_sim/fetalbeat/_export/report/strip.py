@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import butter
 
+from ..._analyse.findings import Findings
 from ..._analyse.subtraction import Floats
-from ..._analyse.wideband import Piece, zero_phase
+from ..._analyse.wideband import Piece
 from ..._errors import FetalbeatError
-from ..._read import Recording
 
 _FS = 250
 _TILE_S = 10
 _MAX_TILES = 360  # an hour: about 10 MB of page for four leads
-_HIGH_PASS_HZ = 8  # as in the detectors
+_MAX_LEADS = 8
 _STEP_UV = 0.1
 _PLAIN_VALUES = 5000
 _PLAIN_TILES = 2
@@ -38,9 +37,14 @@ def pack(values: ArrayLike, first_view: bool = False) -> str:
 
 
 class Strip:
-    """Keeps all of a record up to an hour; of a longer one, even excerpts or one chosen hour."""
+    """Keeps all of a record up to an hour; of a longer one, even excerpts or one chosen hour.
 
-    def __init__(self, recording: Recording, from_s: float | None) -> None:
+    Of many leads it keeps those that show the fetus best.
+    """
+
+    def __init__(self, found: Findings, from_s: float | None) -> None:
+        recording = found.source
+        self._leads = found.clearest_leads(_MAX_LEADS)
         self._fs = recording.fs
         self._step = max(1, int(self._fs // _FS))
         self._size = ceil(_TILE_S * self._fs / self._step) * self._step
@@ -55,16 +59,15 @@ class Strip:
             self._kept = range(first, min(count, first + _MAX_TILES))
         self._complete = len(self._kept) == count
         self._length = recording.length
-        self._high_pass = butter(2, _HIGH_PASS_HZ, "highpass", fs=self._fs, output="sos")
         self._parts: list[Floats] = []
         self._tiles: dict[int, str] = {}
 
     def add(self, piece: Piece) -> None:
-        first, stop = piece.start + piece.own.start, piece.start + piece.own.stop
+        first, stop = piece.span.start, piece.span.stop
         touched = range(first // self._size, ceil(stop / self._size))
         if not (tiles := [tile for tile in touched if tile in self._kept]):
             return
-        signals = np.vstack([piece.raw, zero_phase(self._high_pass, piece.residual, self._fs)])
+        signals = np.vstack([piece.raw[self._leads], piece.qrs_band[self._leads]])
         for tile in tiles:
             start, end = tile * self._size, min((tile + 1) * self._size, self._length)
             own = slice(max(start, first) - piece.start, min(end, stop) - piece.start)
@@ -76,6 +79,7 @@ class Strip:
     def data(self) -> dict[str, Any]:
         return {
             "fs": self._fs / self._step,
+            "leads": self._leads,
             "delay": (self._step - 1) / 2 / self._fs,
             "size": self._size // self._step,
             "stepUv": _STEP_UV,

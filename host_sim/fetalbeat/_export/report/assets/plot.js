@@ -42,11 +42,13 @@ function roundUp(value) {
   return Number(([1, 2, 5, 10].find((step) => step * power >= value) * power).toPrecision(1));
 }
 
-function clock(seconds, decimals = 0) {
-  const rounded = Number(seconds.toFixed(decimals));
+// As m:ss from the record's start, or as the time of day if `clockAtStart` is known.
+function clock(seconds, clockAtStart, decimals = 0) {
+  const sum = Number((seconds + (clockAtStart ?? 0)).toFixed(decimals));
+  const rounded = clockAtStart === null ? sum : sum % 86400;
   const minutes = Math.floor(rounded / 60);
   const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
-  if (minutes < 60) return `${minutes}:${rest}`;
+  if (minutes < 60 && clockAtStart === null) return `${minutes}:${rest}`;
   return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${rest}`;
 }
 
@@ -115,6 +117,22 @@ class Pen {
     context.stroke();
   }
 
+  // Points `first` to `last` as dots, but for those with a NaN. A pixel is drawn only once.
+  dots(first, last, xOf, yOf, name, size) {
+    const drawn = new Set();
+    Object.assign(this.context, { fillStyle: colour(name), globalAlpha: 0.75 });
+    for (let i = first; i <= last; i++) {
+      const [x, y] = [xOf(i), yOf(i)];
+      const pixel = Math.round(x) * 4096 + Math.round(y);
+      if (Number.isNaN(pixel) || drawn.has(pixel)) continue;
+      drawn.add(pixel);
+      this.context.beginPath();
+      this.context.arc(x, y, size / 2, 0, 2 * Math.PI);
+      this.context.fill();
+    }
+    this.context.globalAlpha = 1;
+  }
+
   clipped(x, y, width, height, draw) {
     this.context.save();
     this.context.beginPath();
@@ -127,8 +145,8 @@ class Pen {
 
 // A section's canvas as a window of `span` seconds from `start`.
 class View {
-  constructor(section, seconds, minSpan, maxSpan, onChange) {
-    Object.assign(this, { section, seconds, minSpan, maxSpan, onChange, start: 0, span: maxSpan });
+  constructor(section, { seconds, clockAtStart }, minSpan, maxSpan, onChange) {
+    Object.assign(this, { section, seconds, clockAtStart, minSpan, maxSpan, onChange, start: 0, span: maxSpan });
     this.canvas = section.querySelector("canvas");
     this.readout = section.querySelector("output");
     this.onClick = () => {};
@@ -170,14 +188,25 @@ class View {
   // Rules from `top` to `bottom`, and times at `textY`. `steps` are [coarse, fine] in seconds.
   grid(pen, steps, top, bottom, textY) {
     const x = this.scale();
-    const [coarse, fine] = steps.find(([step]) => x(step) - x(0) >= 64) ?? steps.at(-1);
-    for (let n = Math.ceil(this.start / fine); n * fine <= this.end; n++) {
-      const major = n % Math.round(coarse / fine) === 0;
-      pen.box(Math.round(x(n * fine)), top, 1, bottom - top, major ? "coarse" : "fine");
+    const [coarse, fine] = steps.find(([step]) => x(step) - x(0) >= 56) ?? steps.at(-1);
+    const offset = this.clockAtStart ?? 0;
+    for (let n = Math.ceil((this.start + offset) / fine); n * fine - offset <= this.end; n++) {
+      const [at, major] = [n * fine - offset, n % Math.round(coarse / fine) === 0];
+      pen.box(Math.round(x(at)), top, 1, bottom - top, major ? "coarse" : "fine");
       if (!major) continue;
-      const time = clock(n * fine, coarse < 1 ? 1 : 0);
-      pen.text(time, Math.min(x(n * fine), pen.width - pen.context.measureText(time).width / 2), textY);
+      const time = this.clock(at, coarse < 1 ? 1 : 0);
+      pen.text(time, Math.min(x(at), pen.width - pen.context.measureText(time).width / 2), textY);
     }
+  }
+
+  clock(seconds, decimals) { return clock(seconds, this.clockAtStart, decimals); }
+
+  // Outlines the time that another view shows.
+  frame(pen, other, top, bottom) {
+    const x = this.scale();
+    const [left, width] = [x(other.start), Math.max(1, x(other.end) - x(other.start))];
+    for (const at of [left, left + width - 1]) pen.box(at, top, 1, bottom - top, "soft");
+    for (const at of [top, bottom - 1]) pen.box(left, at, width, 2, "soft");
   }
 
   listen() {

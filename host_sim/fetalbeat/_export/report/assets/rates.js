@@ -2,7 +2,7 @@
 
 const CM = 96 / 2.54;
 const RATE_STEPS = [
-  [1, 0.25], [5, 1], [10, 2], [30, 10], [60, 10], [120, 30], [300, 60], [600, 60], [1800, 300],
+  [1, 0.25], [5, 1], [10, 2], [30, 10], [60, 10], [120, 30], [300, 60], [600, 60], [900, 300], [1800, 300],
   [3600, 600], [7200, 1800], [21600, 3600], [86400, 21600],
 ];
 
@@ -41,9 +41,7 @@ function drawRates(record, view, strip) {
   const last = Math.min(record.state.length - 1, Math.ceil(view.end * record.rateHz));
   const xOf = (i) => x(i / record.rateHz);
   pen.clipped(LEFT, 0, view.width, textY, () => {
-    const [left, framed] = [x(strip.start), Math.max(1, x(strip.end) - x(strip.start))];
-    for (const at of [left, left + framed - 1]) pen.box(at, top, 1, bottom - top, "soft");
-    for (const at of [top, bottom - 1]) pen.box(left, at, framed, 2, "soft");
+    view.frame(pen, strip, top, bottom);
     pen.trace(first, last, xOf, (i) => y(record.maternalRate[i]), "maternal", 1.3);
     pen.trace(first, last, xOf, (i) => y(record.fetalRate[i]), "fetal", 1.5);
     // Every loss of signal gets at least a pixel, on top of the tracking around it.
@@ -66,5 +64,5 @@ function describeRates(record, time) {
   const i = Math.floor(time * record.rateHz);
   if (!(i >= 0 && i < record.state.length)) return "";
   const bpm = (rate) => (Number.isNaN(rate) ? "none" : `${rate.toFixed(1)} bpm`);
-  return `${clock(time, 1)} · fetal ${bpm(record.fetalRate[i])} · maternal ${bpm(record.maternalRate[i])}`;
+  return `${clock(time, record.clockAtStart, 1)} · fetal ${bpm(record.fetalRate[i])} · maternal ${bpm(record.maternalRate[i])}`;
 }

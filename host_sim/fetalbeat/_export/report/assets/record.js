@@ -27,30 +27,36 @@ function connectRates(record, rates, strip, goTo) {
   rates.canvas.addEventListener("pointerleave", () => (rates.readout.value = ""));
 }
 
-function connectStrip(record, strip, tiles, goTo) {
-  const errors = Float64Array.from([...record.missed, ...record.extra]).filter((t) => tiles.holds(t)).sort();
+// Buttons that step through `times`: from the last one visited while it is in view, else from the
+// edge of the view.
+function connectSteps(view, names, times, strip, goTo) {
   let current = -1;
-  for (const [way, turn, jump] of [[-1, "earlier", "previous_error"], [1, "later", "next_error"]]) {
+  [-1, 1].forEach((way, n) => {
+    view.button(names[n], () => {
+      const inView = times[current] >= strip.start && times[current] <= strip.end;
+      const next = way > 0 ? firstFrom(times, strip.start) : firstFrom(times, strip.end) - 1;
+      current = ((inView ? current + way : next) + times.length) % times.length;
+      goTo(times[current]);
+    });
+    view.section.querySelector(`[name=${names[n]}]`)?.toggleAttribute("disabled", !times.length);
+  });
+}
+
+function connectStrip(strip, tiles) {
+  for (const [way, turn] of [[-1, "earlier"], [1, "later"]]) {
     strip.button(turn, () => {
       const start = strip.start + way * strip.span;
       if (tiles.holds(start + strip.span / 2) || tiles.complete) return strip.show(start);
       const beyond = (at) => (way > 0 ? at > strip.middle : at + tiles.seconds < strip.middle);
       strip.show(tiles.nearest(start, beyond) ?? strip.start);
     });
-    strip.button(jump, () => {
-      // From the last error visited while it is in view, else from the edge of the view.
-      const inView = errors[current] >= strip.start && errors[current] <= strip.end;
-      const next = way > 0 ? firstFrom(errors, strip.start) : firstFrom(errors, strip.end) - 1;
-      current = ((inView ? current + way : next) + errors.length) % errors.length;
-      goTo(errors[current]);
-    });
-    strip.section.querySelector(`[name=${jump}]`)?.toggleAttribute("disabled", !errors.length);
   }
 }
 
 async function main() {
   const record = await readRecord();
   const tiles = new Tiles(record.strip);
+  const intervals = readIntervals(record);
   let changes = 0;
 
   // aria-busy is "false" whenever the plots show the views as they are.
@@ -61,6 +67,7 @@ async function main() {
       if (change === changes) await tiles.load(strip.start, strip.end);
       if (change !== changes) return;
       drawRates(record, rates, strip);
+      if (tachogram) drawIntervals(intervals, tachogram, strip);
       drawStrip(record, strip, tiles);
       document.body.ariaBusy = "false";
     });
@@ -78,19 +85,30 @@ async function main() {
     drawAverages(record, "fetal");
     drawAverages(record, "maternal");
     drawTiming(record);
+    if (tachogram) drawPoincare(intervals);
     redraw();
   }
 
-  const view = (id, ...limits) => new View(document.getElementById(id), record.seconds, ...limits);
-  const rates = view("rates", Math.min(10, record.seconds), Math.max(record.seconds, 2400), redraw);
+  // The rates and the intervals always show the same time.
+  const view = (id, ...limits) => document.getElementById(id) && new View(document.getElementById(id), record, ...limits);
+  const spans = [Math.min(10, record.seconds), Math.max(record.seconds, 2400)];
+  const rates = view("rates", ...spans, () => {
+    if (tachogram) Object.assign(tachogram, { start: rates.start, span: rates.span });
+    redraw();
+  });
+  const tachogram = view("intervals", ...spans, () => rates.show(tachogram.start, tachogram.span));
   const strip = view("strip", 0.5, 60, () => {
     const outside = strip.end < rates.start || strip.start > rates.end;
     rates.show(outside ? strip.middle - rates.span / 2 : rates.start);
   });
   connectRates(record, rates, strip, goTo);
-  connectStrip(record, strip, tiles, goTo);
+  connectStrip(strip, tiles);
+  const held = (times) => Float64Array.from(times).filter((time) => tiles.holds(time)).sort();
+  connectSteps(strip, ["previous_error", "next_error"], held([...record.missed, ...record.extra]), strip, goTo);
+  connectSteps(strip, ["previous_irregular", "next_irregular"], held(irregularTimes(intervals)), strip, goTo);
+  if (tachogram) tachogram.onClick = goTo;
   rates.show(0, record.seconds);
-  strip.show(0, Math.min(tiles.seconds, record.seconds));
+  strip.show(0, Math.min(tiles.seconds, record.seconds, strip.width < 500 ? 3 : Infinity));
   goTo((record.fetal[0] ?? 0) + strip.span / 2 - 0.5);
   drawAll();
   addEventListener("resize", drawAll);

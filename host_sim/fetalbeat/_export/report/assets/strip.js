@@ -48,8 +48,8 @@ function extent(values) {
 }
 
 function drawStrip(record, view, tiles) {
-  const leads = record.leads.length;
-  const rowHeight = leads > 2 ? 62 : 110;
+  const leads = tiles.leads.length;
+  const rowHeight = leads > 4 ? 48 : leads > 2 ? 62 : 110;
   const panel = MARKS + leads * rowHeight;
   const pen = new Pen(view.canvas, 2 * panel + 22);
   const x = view.scale();
@@ -74,7 +74,7 @@ function drawStrip(record, view, tiles) {
         for (const time of view.within(record[name])) pen.box(x(time) - 4, top - 16, 8, height + 16, name, 0.3);
       }
     }
-    record.leads.forEach((name, lead) => {
+    tiles.leads.forEach((index, lead) => {
       const values = tiles.read(half * leads + lead, first, count);
       const range = extent(values);
       const middle = top + (lead + 0.5) * rowHeight;
@@ -89,8 +89,8 @@ function drawStrip(record, view, tiles) {
         const held = tiles.holds(view.start) || tiles.holds(view.end);
         pen.label(held ? "no signal" : "this part is not in the page", LEFT + view.width / 2 - 40, middle, "soft");
       }
-      pen.label(name, LEFT + 5, middle - rowHeight / 2 + 9);
+      pen.label(record.leads[index], LEFT + 5, middle - rowHeight / 2 + 9);
     });
   });
-  view.readout.value = `${clock(view.start, 1)} to ${clock(Math.min(view.end, record.seconds), 1)}`;
+  view.readout.value = `${view.clock(view.start, 1)} to ${view.clock(Math.min(view.end, record.seconds), 1)}`;
 }

@@ -1,0 +1,1 @@
+"""Read, detect, analyse, export: the one way through, which the commands also take."""
