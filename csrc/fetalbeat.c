@@ -21,6 +21,7 @@
 #include "stream/output.c"
 #include "stream/rate.c"
 #include "stream/stream.c"
+#include "stream/version.c"
 
 #if FB_WITH_ADAPTIVE
 #include "adaptive/adaptive.c"

@@ -28,6 +28,12 @@
 extern "C" {
 #endif
 
+/* The release that this header belongs to. */
+#define FB_VERSION "0.2.0"
+#define FB_VERSION_MAJOR 0
+#define FB_VERSION_MINOR 2
+#define FB_VERSION_PATCH 0
+
 #define FB_MAX_LEADS 8
 
 /* The sample of a lead that is off, railed or lost. */
@@ -98,6 +104,9 @@ typedef struct {
     void (*on_stage)(void *user, unsigned stage, const int16_t *values, size_t count);
     void *user;
 } fb_sink;
+
+/* FB_VERSION of the core that is linked. */
+const char *fb_version(void);
 
 /* The bytes of state that this configuration needs, or 0 if it is not valid. */
 size_t fb_state_size(const fb_config *config);
