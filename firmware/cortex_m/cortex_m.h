@@ -24,6 +24,9 @@ void cortex_m_fault(void);
 /* An interrupt that is not `urgent` is preempted by those that are, and by SysTick. */
 void cortex_m_enable_irq(unsigned irq, bool urgent);
 
+/* Has the interrupt's handler run, as if its peripheral had asked. */
+void cortex_m_raise_irq(unsigned irq);
+
 /* Spins for at least this many cycles. */
 void cortex_m_spin(uint32_t cycles);
 

@@ -28,7 +28,7 @@ SECTIONS
 
     data_start = ADDR(.data);
     data_image = LOADADDR(.data);
-    data_size = SIZEOF(.data);
+    data_end = data_start + SIZEOF(.data);
     bss_start = ADDR(.bss);
-    bss_size = SIZEOF(.bss);
+    bss_end = bss_start + SIZEOF(.bss);
 }

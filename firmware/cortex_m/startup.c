@@ -5,10 +5,11 @@
 #include "cortex_m.h"
 
 #define NVIC_ISER(irq) REG(0xE000E100u + 4u * ((irq) / 32u))
+#define NVIC_ISPR(irq) REG(0xE000E200u + 4u * ((irq) / 32u))
 #define NVIC_IPR(irq) REG(0xE000E400u + 4u * ((irq) / 4u)) /* a Cortex-M0 takes only words */
 
-/* From sections.ld. A size is its symbol's address. */
-extern uint8_t data_start[], data_image[], data_size[], bss_start[], bss_size[];
+/* From sections.ld. */
+extern uint8_t data_start[], data_end[], data_image[], bss_start[], bss_end[];
 
 int main(void);
 
@@ -34,10 +35,19 @@ void *memset(void *to, int value, size_t size)
     return to;
 }
 
+/* A compiler takes it that no address is zero and no two symbols share one. Both are wrong for an
+ * empty section, so it must not see where the size comes from. */
+static size_t section_size(const uint8_t *start, const uint8_t *end)
+{
+    const volatile size_t size = (uintptr_t)end - (uintptr_t)start;
+
+    return size;
+}
+
 void cortex_m_reset(void)
 {
-    memcpy(data_start, data_image, (size_t)data_size);
-    memset(bss_start, 0, (size_t)bss_size);
+    memcpy(data_start, data_image, section_size(data_start, data_end));
+    memset(bss_start, 0, section_size(bss_start, bss_end));
     main();
 }
 
@@ -53,6 +63,11 @@ void cortex_m_enable_irq(unsigned irq, bool urgent)
 
     NVIC_IPR(irq) = (NVIC_IPR(irq) & ~(0xFFu << shift)) | (urgent ? 0u : 0x80u << shift);
     NVIC_ISER(irq) = BIT(irq % 32u);
+}
+
+void cortex_m_raise_irq(unsigned irq)
+{
+    NVIC_ISPR(irq) = BIT(irq % 32u);
 }
 
 void cortex_m_spin(uint32_t cycles)
