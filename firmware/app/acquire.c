@@ -1,26 +1,24 @@
 #include "acquire.h"
 
 #include "board.h"
-#include "fetalbeat.h"
+#include "spikes.h"
 
 #define PERIOD_MS (1000u / BOARD_FS_HZ)
 
-/* The ring holds what arrives during the slowest push and the frames sent around it, on top of
- * the block that was being gathered. docs/firmware.md has the arithmetic. */
-#define SEND_MS 30u
-#define RING_SLOTS ((BOARD_PUSH_MS + SEND_MS) / PERIOD_MS + ACQUIRE_BLOCK + 1u)
+#define SLOWLY_EDGES ((5u + PERIOD_MS - 1u) / PERIOD_MS)
+
+/* The ring holds what arrives during the slowest push, on top of the block that was being gathered
+ * and a slow read. BOARD_PUSH_MS is for four leads; the work grows with their square. */
+#define PUSH_MS (BOARD_LEADS > 4 ? BOARD_PUSH_MS * BOARD_LEADS * BOARD_LEADS / 16u : BOARD_PUSH_MS)
+#define RING_SLOTS (PUSH_MS / PERIOD_MS + ACQUIRE_BLOCK + SLOWLY_EDGES + 1u)
 
 #define WINDOW_MS 500u    /* the chip is judged once per window */
 #define SILENCE_MS 50u    /* without DRDY */
 #define RETRY_MS 1000u    /* the rest after a fault */
 #define USELESS_WINDOWS 6 /* rails and spikes may pass by themselves: restart only after 3 s */
+#define BIAS_WINDOWS 60   /* a test of the bias electrode breaks the signal: seldom repeat it */
 
-/* No ECG on the abdomen moves 1 mV in 1 ms. The chip's filter spreads a spike over 3 samples;
- * what lasts longer is a new offset. */
-#define SPIKE_NV (1000000 * (int32_t)PERIOD_MS)
-#define SPIKE_SAMPLES 4u
-
-typedef enum { STOPPED, RESTING, SETTLING, CONVERTING } chip_phase;
+typedef enum { STOPPING, STOPPED, RESTING, SETTLING, CONVERTING } chip_phase;
 
 /* The interrupt writes `head`, `edges`, `lost` and `edge_ms`; the main loop `tail` and `filled`. */
 static ads1299_frame ring[RING_SLOTS];
@@ -32,10 +30,12 @@ static chip_phase phase;
 static volatile uint32_t since_ms, wait_ms; /* of the phase; while converting, of the window */
 static volatile uint32_t edges_before_window;
 static volatile bool stormed;
-static unsigned useless_windows;
+static uint32_t edges_at_read;
+static uint8_t useless_windows, useful_windows; /* in a row */
 
 static struct {
-    unsigned frames, bad_frames, useless;
+    uint16_t frames, bad_frames;
+    uint16_t useless, spoiled; /* frames without a usable lead; those with rails or spikes */
     lead_flags leads;
 } window;
 
@@ -43,10 +43,7 @@ static bool begun;          /* the series has had a sample */
 static uint32_t covered_ms; /* while the chip is down: the board time that the series has reached */
 static uint32_t gap;        /* missing instants that are due before the ring's */
 
-static struct {
-    int32_t last_nv;
-    unsigned blanked;
-} spike[ADS1299_LEADS];
+static spike_screen screens[BOARD_LEADS];
 
 static unsigned after(unsigned slot)
 {
@@ -86,35 +83,35 @@ static void open_window(uint32_t now_ms, uint32_t edges_now)
 {
     edges_before_window = edges_now; /* first, or the interrupt could see a storm */
     enter(CONVERTING, now_ms, WINDOW_MS);
-    window.frames = window.bad_frames = window.useless = 0;
+    window.frames = window.bad_frames = window.useless = window.spoiled = 0;
     window.leads = (lead_flags){0};
 }
 
-static void halt_chip(void)
+static void rest(uint32_t now_ms, uint32_t duration_ms)
 {
     board_drdy_enable(false);
-    if (phase == SETTLING || phase == CONVERTING) {
-        ads1299_stop();
+    ads1299_standby();
+    if (phase == CONVERTING) {
+        covered_ms = since_ms + (edges - edges_before_window) * PERIOD_MS;
     }
+    enter(RESTING, now_ms, duration_ms);
 }
 
 static void fail(adc_state fault, uint32_t now_ms)
 {
-    halt_chip();
-    if (phase == CONVERTING) {
-        covered_ms = since_ms + (edges - edges_before_window) * PERIOD_MS;
-    }
     health.adc = fault;
     health.retries++;
-    enter(RESTING, now_ms, RETRY_MS);
+    rest(now_ms, RETRY_MS);
 }
 
 static void identify(uint32_t now_ms)
 {
-    const uint8_t id = health.id = ads1299_reset();
+    const uint8_t id = health.id = ads1299_wake();
 
-    if (ads1299_channels(id) > 0) {
-        enter(SETTLING, now_ms, ADS1299_REFERENCE_MS + BOARD_TICK_MS);
+    if (ads1299_channels(id) >= BOARD_LEADS) {
+        enter(SETTLING, now_ms, ADS1299_SETTLE_MS + BOARD_TICK_MS);
+    } else if (ads1299_channels(id) > 0) {
+        fail(ADC_TOO_FEW_CHANNELS, now_ms);
     } else {
         fail(id == 0x00 ? ADC_READS_ZEROS : id == 0xFF ? ADC_READS_ONES : ADC_UNKNOWN_ID, now_ms);
     }
@@ -122,18 +119,39 @@ static void identify(uint32_t now_ms)
 
 static void convert(uint32_t now_ms)
 {
-    if (!ads1299_start(ads1299_channels(health.id), BOARD_FS_HZ)) {
+    health.bias_off = ads1299_bias_is_off();
+    if (!ads1299_start(ads1299_channels(health.id))) {
         fail(ADC_REGISTERS_DIFFER, now_ms);
         return;
     }
-    for (unsigned lead = 0; lead < ADS1299_LEADS; lead++) {
-        spike[lead].blanked = SPIKE_SAMPLES; /* take the first sample as it comes */
+    for (unsigned lead = 0; lead < BOARD_LEADS; lead++) {
+        spikes_forget(&screens[lead]);
     }
-    useless_windows = 0;
+    useless_windows = useful_windows = 0;
     stormed = false;
     edge_ms = now_ms;
     open_window(now_ms, edges);
     board_drdy_enable(true);
+}
+
+/* The bias electrode is tested only at a start. So start again when it may be why no lead works,
+ * and when it was off and may be back. Electrodes that are off are not the chip's fault. */
+static void judge_leads(uint32_t now_ms, uint32_t edges_now)
+{
+    const bool useless = window.useless > window.frames / 4;
+    const bool spoiled = window.spoiled > window.frames / 4;
+    const bool recovered = !useless && useless_windows > 0;
+
+    health.adc = !spoiled ? ADC_RUNNING : window.leads.spiky ? ADC_SPIKES : ADC_RAILED;
+    useless_windows = useless ? (uint8_t)(useless_windows + 1) : 0;
+    useful_windows = useless ? 0 : (uint8_t)(useful_windows + 1);
+    open_window(now_ms, edges_now);
+    if (useless_windows == USELESS_WINDOWS && spoiled) {
+        fail(health.adc, now_ms);
+    } else if (useless_windows == USELESS_WINDOWS ||
+               (health.bias_off && (recovered || useful_windows == BIAS_WINDOWS))) {
+        rest(now_ms, 0);
+    }
 }
 
 static void judge_window(uint32_t now_ms)
@@ -146,22 +164,10 @@ static void judge_window(uint32_t now_ms)
     health.leads = window.leads;
     if (signal_ms + slack_ms < board_time_ms || signal_ms > board_time_ms + slack_ms) {
         fail(ADC_WRONG_RATE, now_ms);
-        return;
-    }
-    if (window.bad_frames > window.frames / 4) {
+    } else if (window.bad_frames > window.frames / 4) {
         fail(ADC_BAD_FRAMES, now_ms);
-        return;
-    }
-    if (window.useless > window.frames / 4) {
-        health.adc = window.leads.spiky ? ADC_SPIKES : ADC_RAILED;
-        useless_windows++;
     } else {
-        health.adc = ADC_RUNNING;
-        useless_windows = 0;
-    }
-    open_window(now_ms, edges_now);
-    if (useless_windows == USELESS_WINDOWS) {
-        fail(health.adc, now_ms);
+        judge_leads(now_ms, edges_now);
     }
 }
 
@@ -193,49 +199,44 @@ static void supervise(void)
         identify(now_ms);
     } else if (due && phase == SETTLING) {
         convert(now_ms);
+    } else if (due && phase == STOPPING) {
+        ads1299_standby();
+        phase = STOPPED;
     }
 }
 
-static bool is_spike(unsigned lead, int32_t nv)
+static void screen(const ads1299_frame *frame, int32_t *readings)
 {
-    const int32_t step = nv - spike[lead].last_nv;
+    lead_flags *seen = &window.leads;
+    const bool bad = ads1299_reading(frame, 0) == ADS1299_BAD_FRAME;
+    bool usable = false, spoiled = false;
 
-    if ((step > SPIKE_NV || step < -SPIKE_NV) && spike[lead].blanked < SPIKE_SAMPLES) {
-        spike[lead].blanked++;
-        return true;
-    }
-    spike[lead].last_nv = nv;
-    spike[lead].blanked = 0;
-    return false;
-}
-
-static void screen(const ads1299_frame *frame, int32_t *samples_nv)
-{
-    unsigned good = 0, spoiled = 0;
-
-    for (unsigned lead = 0; lead < ADS1299_LEADS; lead++) {
+    for (unsigned lead = 0; lead < BOARD_LEADS; lead++) {
         const uint8_t bit = (uint8_t)(1u << lead);
-        const int32_t nv = ads1299_nanovolts(frame->codes[lead]);
+        const int32_t reading = ads1299_reading(frame, lead);
 
-        samples_nv[lead] = FB_MISSING;
-        if (frame->off & (bit | ADS1299_BAD_FRAME)) {
-            window.leads.off |= frame->off & bit;
-        } else if (nv == FB_MISSING) {
-            window.leads.railed |= bit;
-            spoiled++;
-        } else if (is_spike(lead, nv)) {
-            window.leads.spiky |= bit;
-            spoiled++;
+        readings[lead] = ACQUIRE_MISSING;
+        if (reading <= ADS1299_LAST_MARK) {
+            spikes_forget(&screens[lead]);
+            seen->p_off |= reading & ADS1299_P_OFF ? bit : 0;
+            seen->n_off |= reading & ADS1299_N_OFF ? bit : 0;
+            seen->railed |= reading == ADS1299_RAILED ? bit : 0;
+            spoiled = spoiled || reading == ADS1299_RAILED;
+        } else if (spikes_blank(&screens[lead], reading)) {
+            seen->spiky |= bit;
+            spoiled = true;
         } else {
             /* At a wrong rate a sound signal gives a wrong heart rate: prove the clock first. */
-            samples_nv[lead] = health.adc == ADC_WRONG_RATE ? FB_MISSING : nv;
-            good++;
+            readings[lead] = health.adc == ADC_WRONG_RATE ? ACQUIRE_MISSING : reading;
+            usable = true;
         }
     }
     window.frames++;
-    window.bad_frames += frame->off == ADS1299_BAD_FRAME;
-    window.useless +=
-        good == 0 && spoiled > 0; /* electrodes that are off are not the chip's fault */
+    if (!usable) {
+        window.useless++;
+        window.spoiled += spoiled;
+        window.bad_frames += bad;
+    }
 }
 
 static unsigned at_most_a_block(uint32_t instants)
@@ -243,9 +244,12 @@ static unsigned at_most_a_block(uint32_t instants)
     return instants < ACQUIRE_BLOCK ? (unsigned)instants : ACQUIRE_BLOCK;
 }
 
-unsigned acquire_read(int32_t *samples_nv)
+unsigned acquire_read(int32_t *readings, bool slowly)
 {
     supervise();
+    if (slowly && phase == CONVERTING && edges - edges_at_read < SLOWLY_EDGES) {
+        return 0;
+    }
 
     const uint32_t hole = lost - filled; /* read first: while there is one, the ring cannot grow */
     const unsigned backlog = waiting();
@@ -262,35 +266,43 @@ unsigned acquire_read(int32_t *samples_nv)
     if (gap > 0) {
         count = at_most_a_block(gap);
         gap -= count;
-        for (unsigned i = 0; i < count * ADS1299_LEADS; i++) {
-            samples_nv[i] = FB_MISSING;
+        for (unsigned i = 0; i < count * BOARD_LEADS; i++) {
+            readings[i] = ACQUIRE_MISSING;
         }
     } else if (backlog >= ACQUIRE_BLOCK || hole > 0 || phase != CONVERTING) {
         for (; count < at_most_a_block(backlog); count++) {
-            screen(&ring[tail], &samples_nv[count * ADS1299_LEADS]);
+            screen(&ring[tail], &readings[count * BOARD_LEADS]);
             tail = after(tail);
             begun = true;
         }
     }
+    if (count > 0) {
+        edges_at_read = edges;
+    }
     return count;
+}
+
+/* The chip takes no command until it has powered up, which is counted from the reset. */
+static void leave_run(chip_phase next)
+{
+    board_drdy_enable(false);
+    tail = head;
+    filled = lost;
+    gap = 0;
+    begun = false;
+    enter(next, 0, ADS1299_POWER_UP_MS);
 }
 
 void acquire_stop(void)
 {
-    halt_chip();
-    phase = STOPPED;
+    leave_run(STOPPING);
     health.adc = ADC_IDLE;
 }
 
 void acquire_start(void)
 {
-    acquire_stop();
-    tail = head;
-    filled = lost;
-    gap = 0;
-    begun = false;
+    leave_run(RESTING);
     health = (acquire_health){.adc = ADC_STARTING};
-    enter(RESTING, 0, ADS1299_POWER_UP_MS); /* counted from reset */
 }
 
 const acquire_health *acquire_get_health(void)

@@ -1,5 +1,5 @@
-/* From DRDY to an unbroken series of samples in nV. Whatever is lost or cannot be trusted becomes
- * FB_MISSING, so time stays right; a failing ADS1299 is named and restarted.
+/* From DRDY to an unbroken series of readings. Whatever is lost or cannot be trusted becomes
+ * ACQUIRE_MISSING, so time stays right; a failing ADS1299 is named and restarted.
  */
 #ifndef ACQUIRE_H
 #define ACQUIRE_H
@@ -8,6 +8,8 @@
 
 /* The instants in one read: 10 ms at 1 kHz. */
 #define ACQUIRE_BLOCK 10u
+
+#define ACQUIRE_MISSING 0
 
 /* These travel in the link's status. A fault stays until the chip has worked again. */
 typedef enum {
@@ -22,12 +24,13 @@ typedef enum {
     ADC_WRONG_RATE = 8,
     ADC_BAD_FRAMES = 9,
     ADC_RAILED = 10,
-    ADC_SPIKES = 11
+    ADC_SPIKES = 11,
+    ADC_TOO_FEW_CHANNELS = 12
 } adc_state;
 
 /* A bit per lead. */
 typedef struct {
-    uint8_t off, railed, spiky;
+    uint8_t p_off, n_off, railed, spiky;
 } lead_flags;
 
 typedef struct {
@@ -37,14 +40,17 @@ typedef struct {
     adc_state adc;
     uint8_t id;
     lead_flags leads; /* at any time in the last half second */
+    bool bias_off;    /* at its last test */
 } acquire_health;
 
 /* The series begins with the first sample that the chip delivers. */
 void acquire_start(void);
 void acquire_stop(void);
 
-/* Call at least every tick. Returns the instants written: up to ACQUIRE_BLOCK, often none. */
-unsigned acquire_read(int32_t *samples_nv);
+/* Call at least every tick, even when stopped. Returns the instants written: up to ACQUIRE_BLOCK,
+ * often none. With `slowly`, blocks come some 5 ms apart: the UART then keeps up with a backlog,
+ * and the ring still drains. */
+unsigned acquire_read(int32_t *readings, bool slowly);
 
 /* Since acquire_start. */
 const acquire_health *acquire_get_health(void);

@@ -3,6 +3,9 @@
 #include "board.h"
 #include "fetalbeat.h"
 #include "link.h"
+#include "outbox.h"
+#include "readout.h"
+#include "samples.h"
 
 #define STATUS_MS 500u
 #define ABANDONED_MS 120000u /* a board that a host left stopped or replaying goes live again */
@@ -10,15 +13,21 @@
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
 
 #if defined(FB_WITH_ADAPTIVE) && !FB_WITH_ADAPTIVE
-#define DEFAULT_METHOD FB_METHOD_CLASSIC
 #define STATE_BYTES FB_CLASSIC_STATE_BYTES(BOARD_LEADS)
 #else
-#define DEFAULT_METHOD FB_METHOD_ADAPTIVE
 #define STATE_BYTES                                                                                \
     LARGER(FB_ADAPTIVE_STATE_BYTES(BOARD_LEADS), FB_CLASSIC_STATE_BYTES(BOARD_LEADS))
 #endif
 
-enum { MODE_STOPPED = 0, MODE_LIVE = 1, MODE_LIVE_WITH_SAMPLES = 2, MODE_REPLAY = 3 };
+enum {
+    MODE_STOPPED = 0,
+    MODE_LIVE = 1,
+    MODE_LIVE_WITH_SAMPLES = 2,
+    MODE_REPLAY = 3,
+    MODE_LIVE_PACKED = 4
+};
+
+enum { WIRING_JOINED_REFERENCE = 1, WIRING_BIAS_OFF = 2 };
 
 enum {
     ACK_DONE = 0,
@@ -33,18 +42,26 @@ enum {
 
 /* One record, from a start to a stop. */
 typedef struct {
-    uint32_t samples, events;
-    uint16_t tag, fs_hz, fetal_rate, maternal_rate;
-    uint8_t mode, leads, signal, quality;
+    uint32_t samples;
+    uint16_t tag, fs_hz;
+    uint8_t mode, leads;
+    link_queue status_queue;
 } run_state;
 
 static uint32_t core_state[STATE_BYTES / 4];
-static int32_t block_nv[LARGER(LINK_MAX_VALUES, (ACQUIRE_BLOCK * ADS1299_LEADS))];
+static int32_t block[LARGER(LINK_MAX_VALUES, (ACQUIRE_BLOCK * BOARD_LEADS))];
 static run_state run;
 static link_receiver request;
-static uint32_t request_ms, status_ms;
+static uint32_t request_ms;
 static unsigned board_flags;
-static adc_state reported_adc;
+
+/* The last status, as far as it decides when the next is due. */
+static struct {
+    uint32_t ms;
+    adc_state adc;
+    uint8_t signal;
+    bool outdated;
+} reported;
 
 void app_on_uart_byte(uint8_t byte)
 {
@@ -53,77 +70,106 @@ void app_on_uart_byte(uint8_t byte)
 
 static bool is_live(void)
 {
-    return run.mode == MODE_LIVE || run.mode == MODE_LIVE_WITH_SAMPLES;
+    return run.mode != MODE_STOPPED && run.mode != MODE_REPLAY;
 }
 
-static void send_event(void *user, const fb_event *event)
+static void on_event(void *user, const fb_event *event)
 {
     (void)user;
-    if (event->kind == FB_EVENT_FETAL_BEAT) {
-        run.quality = event->quality;
-    } else if (event->kind == FB_EVENT_FETAL_RATE) {
-        run.fetal_rate = event->value;
-    } else if (event->kind == FB_EVENT_MATERNAL_RATE) {
-        run.maternal_rate = event->value;
-    } else if (event->kind == FB_EVENT_SIGNAL) {
-        run.signal = (uint8_t)event->value;
-    }
-    run.events++;
-    link_begin(LINK_EVENT);
-    link_put(event->time_ms, 4);
-    link_put(event->value, 2);
-    link_put(event->kind, 1);
-    link_put(event->quality, 1);
-    link_end();
+    readout_note_event(event);
+    outbox_add_event(event);
 }
 
-static const fb_sink sink = {.on_event = send_event};
+static const fb_sink sink = {.on_event = on_event};
 
-static void send_status(void)
+static void send_status(link_queue queue, const acquire_health *health, const readout *shown)
 {
-    const acquire_health *health = acquire_get_health();
-    /* The core withdraws a rate only after its decision lag; a known fault need not wait. */
-    const bool sound = run.mode == MODE_REPLAY || health->adc == ADC_RUNNING;
+    const uint32_t unsent = queue == LINK_BULK ? 0 : link_waiting(LINK_BULK);
+    const lead_flags *leads = &health->leads;
 
-    status_ms = board_ms();
-    reported_adc = health->adc;
-    link_begin(LINK_STATUS);
-    link_put(status_ms, 4);
-    link_put(run.samples, 4);
-    link_put(run.events, 4);
-    link_put(health->overruns, 4);
-    link_put(run.tag, 2);
-    link_put(run.fs_hz, 2);
-    link_put(sound ? run.fetal_rate : 0, 2);
-    link_put(sound ? run.maternal_rate : 0, 2);
-    link_put(health->backlog, 2);
-    link_put(health->retries, 2);
-    link_put(request.dropped, 2);
-    link_put(run.mode, 1);
-    link_put(run.leads, 1);
-    link_put(run.signal, 1);
-    link_put(sound && run.fetal_rate > 0 ? run.quality : 0, 1);
-    link_put(health->adc, 1);
-    link_put(health->id, 1);
-    link_put(health->leads.off, 1);
-    link_put(health->leads.railed, 1);
-    link_put(health->leads.spiky, 1);
-    link_put(board_flags, 1);
-    link_end();
+    link_begin(queue, LINK_STATUS);
+    link_put(queue, board_ms(), 4);
+    link_put(queue, run.samples, 4);
+    link_put(queue, outbox_events(), 4);
+    link_put(queue, health->overruns, 4);
+    link_put(queue, run.tag, 2);
+    link_put(queue, run.fs_hz, 2);
+    link_put(queue, shown->fetal_rate, 2);
+    link_put(queue, shown->maternal_rate, 2);
+    link_put(queue, health->backlog, 2);
+    link_put(queue, health->retries, 2);
+    link_put(queue, request.dropped, 2);
+    link_put(queue, run.mode, 1);
+    link_put(queue, run.leads, 1);
+    link_put(queue, shown->signal, 1);
+    link_put(queue, shown->quality, 1);
+    link_put(queue, health->adc, 1);
+    link_put(queue, health->id, 1);
+    link_put(queue, (uint32_t)leads->p_off | leads->n_off, 1);
+    link_put(queue, leads->railed, 1);
+    link_put(queue, leads->spiky, 1);
+    link_put(queue, board_flags, 1);
+    link_put(queue, OUTBOX_EVENTS, 2);
+    link_put(queue, unsent, 2);
+    link_put(queue, leads->p_off, 1);
+    link_put(queue, leads->n_off, 1);
+    link_put(queue,
+             (BOARD_JOINED_REFERENCE ? WIRING_JOINED_REFERENCE : 0u) |
+                 (health->bias_off ? WIRING_BIAS_OFF : 0u),
+             1);
+    link_put(queue, FB_VERSION_MAJOR, 1);
+    link_put(queue, FB_VERSION_MINOR, 1);
+    link_put(queue, FB_VERSION_PATCH, 1);
+    link_end(queue);
+}
+
+/* A status is made only when it can be the next to leave, so stale ones never pile up. */
+static void report(void)
+{
+    if (!outbox_send()) {
+        return;
+    }
+    const acquire_health *health = acquire_get_health();
+    const readout shown = readout_now(run.mode == MODE_REPLAY || health->adc == ADC_RUNNING);
+    const bool due = reported.outdated || board_ms() - reported.ms >= STATUS_MS ||
+                     health->adc != reported.adc || (is_live() && shown.signal != reported.signal);
+    const link_queue queue = run.status_queue;
+
+    if (due && link_waiting(LINK_URGENT) == 0 && link_room(queue) >= OUTBOX_STATUS_ROOM) {
+        reported.ms = board_ms();
+        reported.adc = health->adc;
+        reported.signal = shown.signal;
+        reported.outdated = false;
+        send_status(queue, health, &shown);
+    }
 }
 
 static void push_block(unsigned instants)
 {
-    if (run.mode == MODE_LIVE_WITH_SAMPLES) {
-        link_begin(LINK_SAMPLES);
-        link_put(run.samples, 4);
-        for (unsigned i = 0; i < instants * run.leads; i++) {
-            link_put((uint32_t)block_nv[i], 4);
-        }
-        link_end();
-    }
-    fb_push(core_state, block_nv, instants, &sink);
+    readout_note_samples(block, instants);
+    fb_push(core_state, block, instants, &sink);
     run.samples += instants;
+}
+
+/* Returns whether the ADS1299 had anything. */
+static bool take_block(void)
+{
+    const unsigned instants = acquire_read(block, samples_crowded());
+
+    if (instants == 0) {
+        return false;
+    }
+    if (run.mode == MODE_LIVE_PACKED) {
+        samples_pack(run.samples, block, instants);
+    }
+    for (unsigned i = 0; i < instants * BOARD_LEADS; i++) {
+        block[i] = ads1299_nanovolts(block[i]);
+    }
+    if (run.mode == MODE_LIVE_WITH_SAMPLES) {
+        samples_send(run.samples, block, instants);
+    }
+    push_block(instants);
+    return true;
 }
 
 /* A configuration that is refused leaves the current run alone. */
@@ -131,7 +177,7 @@ static uint8_t start(uint8_t mode, uint16_t tag, fb_config config)
 {
     if (mode != MODE_REPLAY) {
         config.fs_hz = BOARD_FS_HZ;
-        config.leads = ADS1299_LEADS;
+        config.leads = BOARD_LEADS;
     }
     const size_t size = fb_state_size(&config);
     if (size == 0 || size > sizeof core_state ||
@@ -139,6 +185,11 @@ static uint8_t start(uint8_t mode, uint16_t tag, fb_config config)
         return ACK_CONFIG;
     }
     run = (run_state){.mode = mode, .tag = tag, .fs_hz = config.fs_hz, .leads = config.leads};
+    /* In mode 2 a host takes the samples that a status counts, and that have not come, for lost. */
+    run.status_queue = mode == MODE_LIVE_WITH_SAMPLES ? LINK_BULK : LINK_URGENT;
+    readout_start(&config);
+    outbox_start();
+    samples_start();
     if (mode == MODE_REPLAY) {
         acquire_stop();
     } else {
@@ -149,7 +200,10 @@ static uint8_t start(uint8_t mode, uint16_t tag, fb_config config)
 
 static uint8_t start_alone(void)
 {
-    return start(MODE_LIVE, 0, (fb_config){.method = DEFAULT_METHOD});
+    const uint8_t result = start(MODE_LIVE, 0, (fb_config){.method = FB_METHOD_ADAPTIVE});
+
+    return result == ACK_DONE ? result
+                              : start(MODE_LIVE, 0, (fb_config){.method = FB_METHOD_CLASSIC});
 }
 
 static uint32_t payload(unsigned offset, unsigned size)
@@ -161,7 +215,7 @@ static uint8_t on_start(unsigned size)
 {
     const uint8_t mode = (uint8_t)payload(2, 1);
 
-    if (size != START_BYTES || mode < MODE_LIVE || mode > MODE_REPLAY) {
+    if (size != START_BYTES || mode < MODE_LIVE || mode > MODE_LIVE_PACKED) {
         return ACK_MALFORMED;
     }
     return start(mode, (uint16_t)payload(0, 2),
@@ -178,6 +232,7 @@ static uint8_t on_stop(void)
 {
     if (run.mode != MODE_STOPPED) {
         acquire_stop();
+        samples_flush();
         fb_flush(core_state, &sink);
         run.mode = MODE_STOPPED;
     }
@@ -197,9 +252,15 @@ static uint8_t on_replay(unsigned size)
     }
     const unsigned values = (size - 4) / 4;
     for (unsigned i = 0; i < values; i++) {
-        block_nv[i] = (int32_t)payload(4 + 4 * i, 4);
+        block[i] = (int32_t)payload(4 + 4 * i, 4);
     }
     push_block(values / run.leads);
+    return ACK_DONE;
+}
+
+static uint8_t on_resend(void)
+{
+    outbox_resend(payload(0, 4));
     return ACK_DONE;
 }
 
@@ -217,6 +278,8 @@ static uint8_t obey(unsigned type, unsigned size)
         return on_replay(size);
     case LINK_RELEASE:
         return size == 0 ? start_alone() : ACK_MALFORMED;
+    case LINK_RESEND:
+        return size == 4 ? on_resend() : ACK_MALFORMED;
     default:
         return ACK_UNKNOWN;
     }
@@ -239,13 +302,8 @@ static void serve_request(void)
     last_crc = crc;
     request_ms = board_ms();
     request.ready = false; /* before the answer, which invites the next request */
-    link_begin(LINK_ACK);
-    link_put(header >> 16, 2);
-    link_put(result, 1);
-    link_end();
-    if (type != LINK_REPLAY) {
-        send_status();
-    }
+    outbox_acknowledge((uint16_t)(header >> 16), result);
+    reported.outdated = reported.outdated || (type != LINK_REPLAY && type != LINK_RESEND);
 }
 
 int main(void)
@@ -256,18 +314,14 @@ int main(void)
         board_feed_watchdog();
         if (request.ready) {
             serve_request();
+            report();
         }
         if (!is_live() && board_ms() - request_ms >= ABANDONED_MS) {
             start_alone();
         }
-        const unsigned instants = is_live() ? acquire_read(block_nv) : 0;
-        if (instants > 0) {
-            push_block(instants);
-        }
-        if (board_ms() - status_ms >= STATUS_MS || acquire_get_health()->adc != reported_adc) {
-            send_status();
-        }
-        if (instants == 0) {
+        const bool busy = take_block();
+        report();
+        if (!busy) {
             board_sleep(&request.ready);
         }
     }

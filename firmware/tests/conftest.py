@@ -1,6 +1,8 @@
 import pytest
-from emulated_board import EmulatedBoard, load_model, make, to_codes
+from fetalbeat._board.virtual.board import VirtualBoard
+from fetalbeat._board.virtual.build import load_model, make
 from fetalbeat._synth import generate
+from runs import WARNINGS, on_electrodes
 
 
 @pytest.fixture(scope="session")
@@ -20,18 +22,36 @@ def build(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def model(tmp_path_factory):
-    return load_model(tmp_path_factory.mktemp("model"))
+    return load_model(tmp_path_factory.mktemp("model"), *WARNINGS)
 
 
 @pytest.fixture(scope="session")
 def clean_codes():
     """Half a minute of a fetus at 140 bpm and a mother at 80."""
-    return to_codes(generate(30, variability=0, contractions_uv=0).signal)
+    return on_electrodes(generate(30, variability=0, contractions_uv=0).signal)
 
 
 @pytest.fixture
-def board(model, build, clean_codes):
-    """The image of `make firmware`, just powered up, on a wearer."""
-    board = EmulatedBoard(model, (build("BOARD=stm32f405") / "fetalbeat.bin").read_bytes())
+def power_up(model, build):
+    """Gives the virtual board with the image of these make variables, just started."""
+
+    def board_with(*settings):
+        folder = build(*settings or ["BOARD=stm32f405"])
+        assert "warning" not in (folder / "make.txt").read_text()
+        chosen = dict(setting.split("=", 1) for setting in settings)
+        image = (folder / "fetalbeat.bin").read_bytes()
+        board = VirtualBoard(model, image, int(chosen.get("RAM_KIB", 128)))
+        board.model.baud = int(chosen.get("BAUD", board.model.baud))
+        board.adc.joined_reference = chosen.get("REFERENCE") != "pairs"
+        board.run(0.02)
+        return board
+
+    return board_with
+
+
+@pytest.fixture
+def board(power_up, clean_codes):
+    """The image of `make firmware`, on a wearer."""
+    board = power_up()
     board.play(clean_codes)
     return board

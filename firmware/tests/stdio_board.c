@@ -1,5 +1,6 @@
 /* A board whose UART is standard input and output, to run the application under sanitizers.
- * Its clock stands still, so it sends only what requests cause. */
+ * It has only what a first port needs. Its clock stands still, so it sends only what requests
+ * cause. */
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -1,51 +1,37 @@
 """The real image, from DRDY and SPI to the UART, against the ADS1299 model."""
 
 import re
-from dataclasses import replace
 
 import fetalbeat
 import numpy as np
 import pytest
-from emulated_board import (
-    FIRMWARE,
-    FULL_SCALE,
-    NV_PER_CODE,
-    SECOND,
-    EmulatedBoard,
-    to_codes,
-    to_nanovolts,
-)
-from fetalbeat._board.link import Decoder
-from fetalbeat._board.messages import Mode, Status, parse
+from fetalbeat._board.messages import Mode
+from fetalbeat._board.virtual.board import FULL_SCALE, SECOND
+from fetalbeat._board.virtual.build import FIRMWARE
 from fetalbeat._core import MISSING
 from fetalbeat._synth import generate
-from runs import DEFAULT, Run, fetal_beats, host_events
+from runs import (
+    CLASSIC,
+    MILLIVOLT,
+    RADIO,
+    Run,
+    acquire_whole,
+    fetal_beats,
+    host_events,
+    on_electrodes,
+    running,
+    stall,
+    to_nanovolts,
+    unasked_statuses,
+)
 
 pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")
 
-MILLIVOLT = round(1e6 / NV_PER_CODE)
 
-
-def running(status):
-    return status.adc_name == "running"
-
-
-def unasked_statuses(board, seconds):
-    board.run(seconds)
-    messages = map(parse, Decoder().feed(board.read(board.in_waiting)))
-    return [message for message in messages if isinstance(message, Status)]
-
-
-def acquire_whole(board, codes, fs=1000):
-    board.play(codes)
-    run = Run(board.connect())
-    run.until(lambda status: status.samples >= len(codes), len(codes) / fs + 3)
-    last = run.stop()
-    expected = to_nanovolts(np.resize(codes, (last.samples, 4)))
-    assert np.array_equal(run.samples_nv, expected)
-    assert run.events == host_events(expected, replace(DEFAULT, fs_hz=fs))
-    assert (last.overruns, last.retries, board.broken_rule) == (0, 0, None)
-    return run
+def recipe(board):
+    return dict(
+        re.findall(r"^(\w+) = (.*)", (FIRMWARE / f"boards/{board}/board.mk").read_text(), re.M)
+    )
 
 
 def assert_room(name, board, run):
@@ -56,32 +42,60 @@ def assert_room(name, board, run):
 
 
 def test_a_real_record_gives_the_hosts_events(board, data):
-    codes = to_codes(fetalbeat.read(data / "challenge-2013/set-a/a01").signal)
+    codes = on_electrodes(fetalbeat.read(data / "challenge-2013/set-a/a01").signal)
     run = acquire_whole(board, codes)
     assert (run.samples_nv == MISSING).any()
     assert len(fetal_beats(run.events)) > 60
 
 
 @pytest.mark.parametrize("source", ["record", "noise"])
-def test_32_kib_take_a_whole_record_without_overrun(model, build, request, source):
+def test_32_kib_take_a_whole_record_without_overrun(power_up, request, source):
     if source == "record":
         signal = fetalbeat.read(request.getfixturevalue("data") / "challenge-2013/set-a/a04").signal
     else:  # the search never rests
         signal = np.random.default_rng(0).normal(0, 20, (20_000, 4))
-    board = EmulatedBoard(model, (build("RAM_KIB=32") / "fetalbeat.bin").read_bytes(), 32)
-    assert_room(source, board, acquire_whole(board, to_codes(signal)))
+    board = power_up("RAM_KIB=32")
+    mode = Mode.LIVE_PACKED if source == "record" else Mode.LIVE_WITH_SAMPLES
+    assert_room(source, board, acquire_whole(board, on_electrodes(signal), mode))
 
 
-def test_the_second_boards_code_and_ring_keep_up_at_its_speed(model, build):
+@pytest.mark.parametrize(
+    ("leads", "mode"), [(1, Mode.LIVE_PACKED), (8, Mode.LIVE_PACKED), (8, Mode.LIVE_WITH_SAMPLES)]
+)
+def test_any_number_of_leads(power_up, leads, mode):
+    board = power_up(f"LEADS={leads}")
+    run = acquire_whole(board, on_electrodes(generate(9, 1000, leads).signal), mode, CLASSIC)
+    assert len(fetal_beats(run.events)) > 5
+    assert_room(f"{leads} leads", board, run)
+
+
+def test_eight_leads_keep_up_with_the_boards_own_method(power_up):
+    board = power_up("LEADS=8")
+    board.play(on_electrodes(generate(14, 1000, 8, variability=0).signal))
+    board.loosen(["8"])
+    last = unasked_statuses(board, 14)[-1]
+    assert last.fetal_rate == pytest.approx(1400, abs=20)
+    assert (last.lead_states, last.overruns) == (["ok"] * 7 + ["off"], 0)
+    assert board.library.board_untouched_ram() >= 256
+
+
+def test_a_chip_with_too_few_channels_is_named(power_up):
+    board = power_up("LEADS=8")
+    board.adc.id, board.adc.channels = 0x3D, 6
+    assert unasked_statuses(board, 2)[-1].adc_name == "too_few_channels"
+    assert (board.adc.writes, board.broken_rule) == (0, None)
+
+
+def test_the_nrf51822s_code_and_ring_keep_up_at_its_speed(power_up):
     """Its board.mk over the STM32's peripherals, at the pace of 16 MHz and 1.67 cycles each."""
-    recipe = (FIRMWARE / "boards/nrf51822/board.mk").read_text()
-    settings = re.findall(r"^(CPU_FLAGS|RAM_KIB|FS_HZ|PUSH_MS) = (.*)", recipe, re.M)
-    image = (build(*map("=".join, settings)) / "fetalbeat.bin").read_bytes()
-    board = EmulatedBoard(model, image, 32)
+    settings = recipe("nrf51822")
+    board = power_up(
+        *(f"{name}={settings[name]}" for name in ("CPU_FLAGS", "RAM_KIB", "FS_HZ", "PUSH_MS"))
+    )
     board.model.cycles_per_instruction = 5
     noise = np.random.default_rng(0).normal(0, 20, (15 * 250, 4))
     signal = np.concatenate([noise, generate(15, 250).signal])
-    run = acquire_whole(board, to_codes(signal), fs=250)
+    run = acquire_whole(board, on_electrodes(signal))
     assert fetal_beats(run.events)
     assert_room("Cortex-M0", board, run)
 
@@ -96,9 +110,8 @@ def test_it_needs_no_host_and_sleeps_when_idle(board):
     assert (board.model.clock_mhz, board.model.watchdog_resets) == (48, 0)
 
 
-def test_a_build_without_adaptive_runs_classic_in_16_kib(model, build, clean_codes):
-    image = (build("WITH_ADAPTIVE=0", "RAM_KIB=16") / "fetalbeat.bin").read_bytes()
-    board = EmulatedBoard(model, image, 16)
+def test_a_build_without_adaptive_runs_classic_in_16_kib(power_up, clean_codes):
+    board = power_up("WITH_ADAPTIVE=0", "RAM_KIB=16")
     board.play(clean_codes)
     with pytest.raises(fetalbeat.FetalbeatError, match="lacks this method"):
         Run(board.connect())
@@ -117,29 +130,25 @@ def test_both_clocks_may_be_off_by_their_tolerance(board, clean_codes, scale):
     acquire_whole(board, clean_codes[:2000])
 
 
-def test_lead_off_and_rails_become_missing_samples(board, clean_codes):
-    codes, off = clean_codes[:3000].copy(), np.zeros(3000, np.uint8)
-    off[600:2400] = 0x01 | 0x20  # lead 1's P electrode and lead 2's N
+def test_rails_become_missing_samples(board, clean_codes):
+    codes = clean_codes[:3000].copy()
     codes[600:1500, 2], codes[1500:2400, 2] = FULL_SCALE, -FULL_SCALE - 1
-    board.play(codes, off)
-    run = Run(board.connect())
-    assert run.until(lambda s: s.samples > 1400).lead_states == ["off", "off", "railed", "ok"]
-    assert run.until(lambda s: s.samples > 3400).lead_states == ["ok"] * 4
-    expected = to_nanovolts(codes)
-    expected[600:2400, :3] = MISSING
-    assert np.array_equal(run.samples_nv[:3000], expected)
-    assert run.stop().retries == 0
+    states = [status.lead_states for status in acquire_whole(board, codes).statuses]
+    assert (states[-5], states[-2]) == (["ok", "ok", "railed", "ok"], ["ok"] * 4)
 
 
-def test_electrodes_that_are_all_off_are_no_fault_of_the_chip(board):
-    board.play(np.full((1, 4), FULL_SCALE), off=0xFF)
-    status = Run(board.connect(), Mode.LIVE).until(lambda status: status.samples > 10_000)
-    assert (status.adc_name, status.retries, status.lead_states) == ("running", 0, ["off"] * 4)
-    assert (status.signal_name, status.fetal_rate) == ("no_input", 0)
+@pytest.mark.parametrize("fs", [250, 500, 1000])
+@pytest.mark.parametrize(("mains_hz", "millivolts"), [(50, 4.3), (60, 3), (60, 10)])
+def test_mains_on_every_lead_is_not_taken_for_spikes(power_up, fs, mains_hz, millivolts):
+    board = power_up(*{250: ["FS_HZ=250"], 500: RADIO, 1000: []}[fs])
+    hum = 1000 * millivolts * np.sin(2 * np.pi * mains_hz * np.arange(5 * fs) / fs)[:, None]
+    codes = on_electrodes(generate(5, fs).signal + hum, [0])
+    run = acquire_whole(board, codes)
+    assert {status.adc_name for status in run.statuses} == {"starting", "running", "idle"}
 
 
 def test_spikes_at_a_fetal_rate_are_blanked_and_a_new_offset_is_not(board):
-    codes = to_codes(np.random.default_rng(0).normal(0, 5, (10_000, 4)))
+    codes = on_electrodes(np.random.default_rng(0).normal(0, 5, (10_000, 4)))
     spikes = np.arange(100, len(codes) - 3, 430)[:, None] + np.arange(3)
     codes[spikes, 0] += 3 * MILLIVOLT
     codes[5000:, 3] += 20 * MILLIVOLT
@@ -149,6 +158,7 @@ def test_spikes_at_a_fetal_rate_are_blanked_and_a_new_offset_is_not(board):
     assert status.lead_states == ["spikes", "ok", "ok", "ok"]
     expected = to_nanovolts(codes)
     expected[spikes, 0] = expected[5000:5004, 3] = MISSING
+    run.stop()
     assert np.array_equal(run.samples_nv[:9000], expected[:9000])
     assert not any(status.fetal_rate for status in run.statuses)
 
@@ -156,15 +166,15 @@ def test_spikes_at_a_fetal_rate_are_blanked_and_a_new_offset_is_not(board):
 def test_the_ring_outlasts_the_longest_push_that_the_board_allows_for(board):
     run = Run(board.connect())
     run.until(running)
-    board.stall(0.160 + 0.025)  # PUSH_MS, and a burst of frames
-    status = run.until(lambda status: status.backlog >= 185, within_s=2)
-    assert status.overruns == 0
+    push_ms = int(recipe("stm32f405")["PUSH_MS"])
+    stall(board, push_ms / 1000)
+    assert run.until(lambda status: status.backlog >= push_ms, within_s=2).overruns == 0
 
 
 def test_an_overrun_is_counted_and_keeps_time(board, clean_codes):
     run = Run(board.connect())
     run.until(lambda status: status.samples > 1000)
-    board.stall(0.4)
+    stall(board, 0.4)
     run.until(lambda status: status.samples > 3000)
     last = run.stop()
     hole = np.flatnonzero((run.samples_nv == MISSING).all(axis=1))
@@ -259,7 +269,7 @@ def test_a_fault_while_tracking_withdraws_the_rates_and_keeps_time(board, fault,
 def test_a_hang_ends_in_a_watchdog_reset_that_is_reported(board):
     run = Run(board.connect(), Mode.LIVE)
     run.until(running)
-    board.stall(60)
+    stall(board, 60)
     with pytest.raises(fetalbeat.FetalbeatError, match="restarted, by its watchdog"):
         run.until(lambda status: False, within_s=3)
     assert running(unasked_statuses(board, 2.5)[-1])
@@ -268,17 +278,29 @@ def test_a_hang_ends_in_a_watchdog_reset_that_is_reported(board):
 
 def test_a_pll_that_never_locks_is_reported(board):
     board.model.pll_broken = True
-    board.stall(60)  # the watchdog then boots it again
+    stall(board, 60)  # the watchdog then boots it again
     last = unasked_statuses(board, 5)[-1]
     assert (board.model.clock_mhz, board.broken_rule) == (16, None)
     assert "clock_fallback" in last.flag_names
     assert running(last)
 
 
+@pytest.mark.parametrize("after_s", [0, 1.1, 2], ids=["powering up", "settling", "converting"])
+def test_stop_leaves_the_chip_in_standby_with_its_currents_off(board, after_s):
+    run = Run(board.connect())
+    board.run(after_s)
+    run.stop()
+    board.run(1)
+    config3, sources, sinks = (board.adc.registers[address] for address in (0x03, 0x0F, 0x10))
+    assert (board.adc.standby, config3, sources, sinks) == (True, 0x60, 0, 0)
+    stall(board, 60)  # the processor restarts, and finds the chip so
+    assert running(unasked_statuses(board, 5)[-1])
+    assert board.broken_rule is None
+
+
 def test_an_abandoned_board_goes_live_again(board):
     Run(board.connect()).stop()
     assert unasked_statuses(board, 119)[-1].mode == Mode.STOPPED
-    assert not board.adc.converting
     assert running(unasked_statuses(board, 3)[-1])
 
 
@@ -290,6 +312,8 @@ def test_an_abandoned_board_goes_live_again(board):
         ([0x11, 0x08], "reference"),
         ([0x11, 0x44, 0, 0x0F], "microamperes"),
         ([0x11, 0x41, 0, 0x06], "reserved"),
+        ([0x11, 0x50, 0, 0x0F], "one current sink"),
+        ([0x11, 0x04, 0x06], "standby"),
         ([0] * 15, "wrong length"),
     ],
 )

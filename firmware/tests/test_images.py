@@ -9,18 +9,21 @@ import subprocess
 from contextlib import contextmanager
 
 import pytest
-from emulated_board import FIRMWARE, make
+from fetalbeat import FetalbeatError
 from fetalbeat._board.session import connect
+from fetalbeat._board.virtual.board import VirtualBoard
+from fetalbeat._board.virtual.build import FIRMWARE, make
 from fetalbeat._cli.main import main
 from fetalbeat._detect.methods import core_config
 from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 from runs import Run, fetal_beats, host_events, replayed_events
 
-pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make")
+pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")
 needs_qemu = pytest.mark.needs("qemu-system-arm")
 
 BOARDS = sorted(folder.name for folder in (FIRMWARE / "boards").iterdir())
+IN_QEMU = [name for name in BOARDS if "QEMU" in (FIRMWARE / f"boards/{name}/board.mk").read_text()]
 
 
 @contextmanager
@@ -55,8 +58,32 @@ def test_make_flash_hands_the_image_to_dfu_util(tmp_path):
 
 
 def test_an_unknown_board_is_refused_with_the_known_ones(tmp_path):
-    with pytest.raises(AssertionError, match=f"no board 'stm32'; there are: {' '.join(BOARDS)}"):
+    with pytest.raises(FetalbeatError, match=f"no board 'stm32'; there are: {' '.join(BOARDS)}"):
         make(tmp_path, "BOARD=stm32")
+
+
+@pytest.mark.parametrize(
+    "setting", ["LEADS=0", "LEADS=9", "LEADS=", "BAUD=12345", "REFERENCE=both", "FS_HZ=256"]
+)
+def test_a_wrong_setting_is_refused_with_the_right_ones(tmp_path, setting):
+    name, value = setting.split("=")
+    with pytest.raises(FetalbeatError, match=f"{name} is '{value}', but must be one of: "):
+        make(tmp_path, setting)
+
+
+def test_an_image_without_initialised_data_boots(model, tmp_path):
+    (tmp_path / "main.c").write_text(
+        '#include "board.h"\n#include "cortex_m.h"\n'
+        "static volatile bool never;\n"
+        "int main(void) { for (;;) board_sleep(&never); }\n"
+        "CORTEX_M_VECTORS vectors[] = {CORTEX_M_FIRST_VECTORS};\n"
+    )
+    make(tmp_path, f"SOURCES={tmp_path}/main.c cortex_m/startup.c")
+    sizes = subprocess.check_output(["arm-none-eabi-size", tmp_path / "fetalbeat.elf"], text=True)
+    assert sizes.splitlines()[1].split()[1] == "0"
+    board = VirtualBoard(model, (tmp_path / "fetalbeat.bin").read_bytes())
+    board.run(0.1)
+    assert board.model.asleep > 0.99 * board.model.now
 
 
 def test_the_dsp_instructions_are_in_the_image(build):
@@ -65,7 +92,7 @@ def test_the_dsp_instructions_are_in_the_image(build):
 
 
 @needs_qemu
-@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("board", IN_QEMU)
 def test_it_boots_names_the_absent_chip_and_replays_exactly(build, board):
     samples_nv = as_nanovolts(generate(12, 250, 2).signal)
     with in_qemu(build, board) as url, connect(url) as session:

@@ -7,7 +7,6 @@ import subprocess
 
 import numpy as np
 import pytest
-from emulated_board import FIRMWARE
 from fetalbeat import FetalbeatError
 from fetalbeat._board.link import MAX_FRAME_BYTES, Decoder, Frame, encode
 from fetalbeat._board.messages import (
@@ -20,12 +19,14 @@ from fetalbeat._board.messages import (
     replay_payload,
     start_payload,
 )
+from fetalbeat._board.virtual.build import FIRMWARE
 from fetalbeat._core import Config
 from hypothesis import given
 from hypothesis import strategies as st
-from runs import DEFAULT
+from runs import DEFAULT, only
 
 SPECIAL = b"\xc0\xdb\xdc\xdd"
+SETTINGS = ["LEADS=4u", "FS_HZ=1000u", "PUSH_MS=150u", "RAM_KIB=32u", "JOINED_REFERENCE=1"]
 SPEC = (FIRMWARE.parent / "docs/link.md").read_text()
 needs_cc = pytest.mark.needs("cc")
 
@@ -35,7 +36,7 @@ def application(tmp_path_factory):
     """Gives the messages with which the whole application answers some bytes."""
     program, core = tmp_path_factory.mktemp("host") / "application", FIRMWARE.parent / "csrc"
     command = ["cc", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    command += ["-DBOARD_LEADS=4u", "-DBOARD_FS_HZ=1000u", "-DBOARD_PUSH_MS=150u"]
+    command += [f"-DBOARD_{setting}" for setting in SETTINGS]
     command += [f"-I{FIRMWARE}", f"-I{core}"]
     command += [*FIRMWARE.glob("app/*.c"), *core.glob("*.c"), FIRMWARE / "tests/stdio_board.c"]
     subprocess.run([*command, "-o", program], check=True)
@@ -51,10 +52,6 @@ def application(tmp_path_factory):
         return [parse(frame) for frame in frames]
 
     return answer
-
-
-def only(kind, messages):
-    return [message for message in messages if isinstance(message, kind)]
 
 
 def noise(rng, size):
@@ -131,7 +128,7 @@ def test_the_host_is_in_step_after_anything_however_it_is_cut(rubbish, cut):
     assert taken == [frame] * len(rubbish)
 
 
-@given(st.integers(0x80, 0x85), st.binary(max_size=60))
+@given(st.integers(0x80, 0x86), st.binary(max_size=60))
 def test_any_payload_is_a_message_or_a_clear_error(type_, payload):
     try:
         message = parse(Frame(type_, 0, payload))
@@ -143,7 +140,7 @@ def test_any_payload_is_a_message_or_a_clear_error(type_, payload):
 
 def test_a_later_releases_fields_and_codes_are_tolerated():
     fields = dict.fromkeys(Status._fields, 0) | {"adc": 200, "signal": 9, "leads": 1}
-    status = parse(Frame(Type.STATUS, 0, struct.pack("<4I7H10B", *fields.values()) + b"more"))
+    status = parse(Frame(Type.STATUS, 0, struct.pack("<4I7H10B2H6B", *fields.values()) + b"more"))
     assert (status.adc_name, status.signal_name) == ("fault_200", "state_9")
     assert status.lead_states == ["unknown"]
 
@@ -154,11 +151,11 @@ def test_sound_frames_of_nonsense_are_each_answered(application):
     while len(frames) < 4000:
         options = [rng.randrange(limit) for limit in (3, 5, 6, 6, 2**32)]
         config = Config(rng.choice([0, 250, 500, 1000]), rng.randrange(6), *options)
-        frames.append((Type.START, start_payload(1, rng.randrange(5), config)))
+        frames.append((Type.START, start_payload(1, rng.randrange(6), config)))
         for first in range(0, 200, 10):
             payload = struct.pack("<I", first) + noise(rng, 40 * config.leads)
             frames.append((Type.REPLAY, payload))
-        frames.append((rng.randrange(5), noise(rng, rng.choice([0, 3, 14, 244]))))
+        frames.append((rng.randrange(7), noise(rng, rng.choice([0, 3, 4, 14, 244]))))
     wire = b"".join(encode(Frame(kind, n, payload)) for n, (kind, payload) in enumerate(frames))
     acks = only(Ack, application(wire))
     assert [ack.sequence for ack in acks] == list(range(len(frames)))

@@ -14,42 +14,18 @@ import numpy as np
 import pytest
 import serial
 import wfdb
-from emulated_board import FULL_SCALE, to_nanovolts
 from fetalbeat import FetalbeatError, FetalbeatWarning
 from fetalbeat._board.link import Decoder, Frame, encode
 from fetalbeat._board.live import LiveRun
 from fetalbeat._board.messages import Mode, Type, parse
 from fetalbeat._board.recorder import Recorder
-from fetalbeat._board.session import Session
+from fetalbeat._board.virtual.board import FULL_SCALE
 from fetalbeat._cli.main import main
 from fetalbeat._core import MISSING
 from fetalbeat._read.samples import as_nanovolts
-from runs import DEFAULT, host_events, replayed_events
+from runs import DEFAULT, Wire, host_events, replayed_events, to_nanovolts
 
 pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")
-
-
-class Wire:
-    """A port to the board that passes each frame through a function."""
-
-    in_waiting = 0
-
-    def __init__(self, board, to_board=encode, from_board=encode):
-        self.board, self.to_board, self.from_board = board, to_board, from_board
-        self._decoder = Decoder()
-
-    def connect(self):
-        return Session(self, lambda: self.board.seconds)
-
-    def write(self, content):
-        self.board.write(b"".join(map(self.to_board, Decoder().feed(content))))
-
-    def read(self, size):
-        frames = self._decoder.feed(self.board.read(max(size, self.board.in_waiting)))
-        return b"".join(map(self.from_board, frames))
-
-    def close(self):
-        pass
 
 
 @pytest.fixture
@@ -92,11 +68,12 @@ def test_a_recording_reads_back_to_the_same_samples_and_beats(board, clean_codes
     assert ["ok", "ok", "railed", "ok"] in [json.loads(line)["leads"] for line in lines]
 
 
-def test_it_shows_both_rates_then_leaves_the_board_live(board, clean_codes, monitor):
-    board.play(clean_codes, off=0x08)
+def test_it_shows_both_rates_then_leaves_the_board_live(board, monitor):
+    board.loosen(["4"])
     status, lines, err = monitor("--seconds", "11")
     assert (status, err) == (0, "")
     assert "fetus  -- bpm  mother  -- bpm  quality  --  ADS1299 starting" in lines[0]
+    assert lines[0].endswith(f"firmware {fetalbeat.__version__}")
     assert "fetus 140 bpm  mother  80 bpm  quality" in lines[-2]
     assert lines[-2].endswith("tracking  leads ok ok ok off")
     board.run(1)
@@ -201,11 +178,11 @@ def test_a_pulled_cable_or_a_kill_leaves_a_readable_record(board, clean_codes, t
 def test_a_dropout_shows_no_rate_and_keeps_the_records_time(board, clean_codes, tmp_path):
     wire = Wire(board, from_board=lambda frame: b"" if 9 < board.seconds < 12 else encode(frame))
     recorder = Recorder(tmp_path / "visit")
-    with pytest.warns(FetalbeatWarning, match=r"lost \d+ events and \d+ samples"):
-        updates = list(LiveRun(wire.connect(), DEFAULT, recorder).updates(lambda now: now > 13))
+    with pytest.warns(FetalbeatWarning, match=r"lost \d+ samples"):
+        updates = list(LiveRun(wire.connect(), DEFAULT, [recorder]).updates(lambda now: now > 13))
     recorder.close()
     assert [update.status for update in updates].count(None) == 1
-    assert updates[-1].lost_frames > 290
+    assert updates[-1].lost_frames > 50
     samples_nv = as_nanovolts(fetalbeat.read(recorder.header).signal)
     kept = samples_nv != MISSING
     assert (~kept[:, 0]).sum() == pytest.approx(3000, abs=150)
@@ -232,9 +209,7 @@ def test_a_replay_is_exact_over_a_bad_wire(board, clean_codes):
 
     def mangle(frame: Frame):
         wire = encode(frame)
-        fates = [wire * 2, b"\xdb" + wire]
-        if frame.type != Type.EVENT:
-            fates += [b"", wire[:-3], wire[:5] + b"?" + wire[5:]]
+        fates = [wire * 2, b"\xdb" + wire, b"", wire[:-3], wire[:5] + b"?" + wire[5:]]
         return rng.choice(fates) if rng.random() < 0.1 else wire
 
     samples_nv = to_nanovolts(clean_codes[:8000])

@@ -1,4 +1,5 @@
 # nRF51822 with 32 KiB of RAM (the QFAC and CFAC parts): a Cortex-M0 at 16 MHz. No SoftDevice.
+FAMILY = nrf5
 CPU_FLAGS = -mcpu=cortex-m0 -mthumb
 FLASH_ORIGIN = 0x00000000
 FLASH_KIB = 256
@@ -6,8 +7,9 @@ RAM_ORIGIN = 0x20000000
 RAM_KIB = 32
 
 FS_HZ = 250
-# 8.3 M instructions at 1.67 cycles each, in the 93 % of the time that interrupts leave.
-PUSH_MS = 940
+# The slowest fb_push with four leads, which sizes the ring buffer:
+# 6.7 M instructions at 1.67 cycles each, in the 93 % of the time that interrupts leave.
+PUSH_MS = 750
 
 FLASH_COMMAND = openocd -f interface/cmsis-dap.cfg -f target/nrf51.cfg \
 	-c "program $(IMAGE).hex verify reset exit"

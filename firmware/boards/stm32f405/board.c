@@ -13,6 +13,7 @@
 #define GPIOB_MODER REG(0x40020400u)
 #define GPIOB_OSPEEDR REG(0x40020408u)
 #define GPIOB_PUPDR REG(0x4002040Cu)
+#define GPIOB_IDR REG(0x40020410u)
 #define GPIOB_BSRR REG(0x40020418u)
 #define GPIOB_AFR(pin) REG(0x40020420u + 4u * ((pin) / 8u))
 #define SYSCFG_EXTICR3 REG(0x40013810u)
@@ -37,11 +38,14 @@
 
 enum { IRQ_EXTI9_5 = 23, IRQ_USART1 = 37 };
 
-/* All on port B. */
-enum { PIN_TX = 6, PIN_RX = 7, PIN_DRDY = 8, PIN_CS = 9, PIN_SCK = 13, PIN_MISO, PIN_MOSI };
+/* All on port B. USART1's own RTS and CTS are the USB pins, so plain ones stand in for them. */
+enum { PIN_TX = 6, PIN_RX = 7, PIN_RTS = 10, PIN_CTS = 11 };
+enum { PIN_DRDY = 8, PIN_CS = 9, PIN_SCK = 13, PIN_MISO, PIN_MOSI };
 enum { INPUT, OUTPUT, ALTERNATE };
 enum { NO_PULL, PULL_UP, PULL_DOWN };
 enum { AF_SPI2 = 5, AF_USART1 = 7 };
+
+#define TXE BIT(7) /* in USART1_SR, and its interrupt in USART1_CR1 */
 
 /* From the internal 16 MHz oscillator, so that the board's crystal does not matter. */
 #define HSI_MHZ 16u
@@ -135,6 +139,11 @@ unsigned board_init(void)
     USART1_BRR = (clock_mhz * 1000000u + BOARD_BAUD / 2) / BOARD_BAUD;
     USART1_CR1 = BIT(13) | BIT(5) | BIT(3) | BIT(2); /* UE, RXNEIE, TE, RE */
     cortex_m_enable_irq(IRQ_USART1, true);
+    if (BOARD_FLOW_CONTROL) {
+        set_pin(PIN_CTS, INPUT, 0, PULL_DOWN);
+        GPIOB_BSRR = BIT(16 + PIN_RTS); /* the interrupt takes every byte as it comes */
+        set_pin(PIN_RTS, OUTPUT, 0, NO_PULL);
+    }
 
     SYSTICK_LOAD = clock_mhz * 1000u * BOARD_TICK_MS - 1u;
     SYSTICK_VAL = 0;
@@ -157,10 +166,9 @@ void board_feed_watchdog(void)
     IWDG_KR = 0xAAAA;
 }
 
-void board_uart_send(uint8_t byte)
+void board_uart_start(void)
 {
-    cortex_m_await(&USART1_SR, BIT(7), BIT(7)); /* TXE */
-    USART1_DR = byte;
+    cortex_m_raise_irq(IRQ_USART1);
 }
 
 void board_spi_select(bool selected)
@@ -185,6 +193,9 @@ void board_drdy_enable(bool enabled)
 static void on_systick(void)
 {
     now_ms += BOARD_TICK_MS;
+    if (BOARD_FLOW_CONTROL) {
+        board_uart_start(); /* CTS may have returned */
+    }
 }
 
 static void on_exti(void)
@@ -195,11 +206,28 @@ static void on_exti(void)
     }
 }
 
+/* Fills the transmitter, and returns whether it should interrupt when it has room again. Up to two
+ * bytes still leave after CTS has risen. */
+static bool transmit(void)
+{
+    while (USART1_SR & TXE) {
+        const bool held = BOARD_FLOW_CONTROL && (GPIOB_IDR & BIT(PIN_CTS));
+        const int byte = held ? -1 : app_next_uart_byte();
+
+        if (byte < 0) {
+            return false;
+        }
+        USART1_DR = (uint32_t)byte;
+    }
+    return true;
+}
+
 static void on_usart(void)
 {
     if (USART1_SR & (BIT(5) | BIT(3))) { /* RXNE or overrun: reading DR now clears both */
         app_on_uart_byte((uint8_t)USART1_DR);
     }
+    USART1_CR1 = transmit() ? USART1_CR1 | TXE : USART1_CR1 & ~TXE;
 }
 
 CORTEX_M_VECTORS vectors[] = {

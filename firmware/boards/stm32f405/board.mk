@@ -6,6 +6,7 @@ RAM_ORIGIN = 0x20000000
 RAM_KIB = 128
 
 FS_HZ = 1000
+# The slowest fb_push with four leads, which sizes the ring buffer:
 # 3.2 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
 PUSH_MS = 160
 

@@ -1,4 +1,4 @@
-"""What the frames carry. The twin of the payloads in firmware/app/main.c."""
+"""What the frames carry. The twin of the payloads in firmware/app/."""
 
 import struct
 from enum import IntEnum
@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import EVENT, MAX_LEADS, RATES, Config, Signal
+from .._core import MAX_LEADS, RATES, Config, Signal
 from .._errors import FetalbeatError
 from .link import Frame
+from .packing import unpack
 
 MAX_VALUES = 60
 
@@ -19,10 +20,12 @@ class Type(IntEnum):
     STOP = 0x02
     REPLAY = 0x03
     RELEASE = 0x04
+    RESEND = 0x05
     ACK = 0x81
     STATUS = 0x82
     EVENT = 0x83
     SAMPLES = 0x84
+    PACKED = 0x85
 
 
 class Mode(IntEnum):
@@ -30,12 +33,14 @@ class Mode(IntEnum):
     LIVE = 1
     LIVE_WITH_SAMPLES = 2
     REPLAY = 3
+    LIVE_PACKED = 4
 
 
+MALFORMED = 3
 REFUSALS = {
     1: "it speaks another version of the link",
     2: "it does not know the request",
-    3: "the request is malformed",
+    MALFORMED: "the request is malformed",
     4: "its firmware lacks this method, or the memory for it",
     5: "it has restarted, or another program is using it",
 }
@@ -51,20 +56,33 @@ ADC_STATES = (
     ("no_drdy", "gives no DRDY: check that wire and CLKSEL"),
     ("wrong_rate", "samples at the wrong rate: check its clock and DRDY"),
     ("bad_frames", "sends damaged frames: check SPI"),
-    ("railed", "is at the rail on every lead: check the bias electrode"),
+    ("railed", "is at the rail on every lead: check the electrodes"),
     ("spikes", "shows millivolt spikes on every lead: check its supply"),
+    ("too_few_channels", "has fewer channels than the firmware's LEADS"),
 )
 _FLAGS = ("watchdog_reset", "clock_fallback")
+_JOINED_REFERENCE, _BIAS_OFF = 1, 2
 
 _START = struct.Struct("<HBBHBBBBI")
 _ACK = struct.Struct("<HB")
 _INDEX = struct.Struct("<I")
+_EVENT = struct.Struct("<IHBB")
 _STATUS = struct.Struct("<4I7H10B")
+_STATUS_SINCE_0_2 = struct.Struct("<2H6B")
 
 
 class Ack(NamedTuple):
     sequence: int
     result: int
+
+
+class Event(NamedTuple):
+    time_ms: int
+    value: int
+    kind: int
+    quality: int
+    number: int | None = None
+    """Counted from the run's start. Release 0.1.0 sends none."""
 
 
 class Samples(NamedTuple):
@@ -95,6 +113,23 @@ class Status(NamedTuple):
     railed: int
     spiky: int
     flags: int
+    # Release 0.1.0 ends here.
+    kept_events: int = 0
+    unsent: int = 0
+    p_off: int = 0
+    n_off: int = 0
+    wiring: int = 0
+    major: int = 0
+    minor: int = 1
+    patch: int = 0
+
+    @property
+    def version(self) -> str:
+        return f"{self.major}.{self.minor}.{self.patch}"
+
+    @property
+    def adc_text(self) -> str:
+        return dict(ADC_STATES).get(self.adc_name, self.adc_name)
 
     @property
     def adc_name(self) -> str:
@@ -111,8 +146,36 @@ class Status(NamedTuple):
 
     @property
     def lead_states(self) -> list[str]:
-        masks = {"off": self.off, "railed": self.railed, "spikes": self.spiky}
-        if self.adc_name not in ("running", "railed", "spikes"):
+        """A lead is off if either of its electrodes is."""
+        return self._states(self.off)
+
+    @property
+    def electrode_states(self) -> dict[str, str]:
+        """By name: 1, 2... and reference, or 1+, 1-, 2+... for separate pairs; then bias."""
+        if self.version == "0.1.0":
+            return {str(lead): state for lead, state in enumerate(self.lead_states, 1)}
+        if self.wiring & _JOINED_REFERENCE:
+            states = {str(lead): state for lead, state in enumerate(self._states(self.p_off), 1)}
+            states["reference"] = self._contact(self.n_off)
+        else:
+            pairs = zip(self._states(self.p_off), self._states(self.n_off), strict=True)
+            states = {
+                f"{lead}{sign}": state
+                for lead, pair in enumerate(pairs, 1)
+                for sign, state in zip("+-", pair, strict=True)
+            }
+        return states | {"bias": self._contact(self.wiring & _BIAS_OFF)}
+
+    @property
+    def _knows_leads(self) -> bool:
+        return self.adc_name in ("running", "railed", "spikes")
+
+    def _contact(self, off: int) -> str:
+        return "unknown" if not self._knows_leads else "off" if off else "ok"
+
+    def _states(self, off: int) -> list[str]:
+        masks = {"off": off, "railed": self.railed, "spikes": self.spiky}
+        if not self._knows_leads:
             return ["unknown"] * self.leads
         return [
             next((name for name, mask in masks.items() if mask >> lead & 1), "ok")
@@ -120,7 +183,7 @@ class Status(NamedTuple):
         ]
 
 
-Message = Ack | Status | Samples | np.void
+Message = Ack | Status | Event | Samples
 
 
 def start_payload(tag: int, mode: Mode, config: Config) -> bytes:
@@ -132,23 +195,37 @@ def replay_payload(first: int, samples_nv: NDArray[np.int32]) -> bytes:
     return _INDEX.pack(first) + samples_nv.astype("<i4").tobytes()
 
 
+def resend_payload(first: int) -> bytes:
+    return _INDEX.pack(first)
+
+
 def parse(frame: Frame) -> Message | None:
     """None for a type that this release does not know. A later one may also append fields."""
+    payload = frame.payload
     try:
         match frame.type:
             case Type.ACK:
-                return Ack(*_ACK.unpack_from(frame.payload))
+                return Ack(*_ACK.unpack_from(payload))
             case Type.EVENT:
-                event: np.void = np.frombuffer(frame.payload, EVENT, 1)[0]
-                return event
+                return Event(*_fields(payload, _EVENT, _INDEX))
             case Type.SAMPLES:
-                (first,) = _INDEX.unpack_from(frame.payload)
-                return Samples(first, np.frombuffer(frame.payload, "<i4", offset=_INDEX.size))
+                (first,) = _INDEX.unpack_from(payload)
+                return Samples(first, np.frombuffer(payload, "<i4", offset=_INDEX.size))
+            case Type.PACKED:
+                (first,) = _INDEX.unpack_from(payload)
+                return Samples(first, unpack(payload[_INDEX.size :]))
             case Type.STATUS:
-                return _checked(Status(*_STATUS.unpack_from(frame.payload)))
+                return _checked(Status(*_fields(payload, _STATUS, _STATUS_SINCE_0_2)))
     except (struct.error, ValueError):
         raise FetalbeatError(f"the board sent a malformed {Type(frame.type).name}") from None
     return None
+
+
+def _fields(payload: bytes, first: struct.Struct, appended: struct.Struct) -> tuple[int, ...]:
+    rest = payload[first.size :]
+    return first.unpack_from(payload) + (
+        appended.unpack_from(rest) if len(rest) >= appended.size else ()
+    )
 
 
 def _checked(status: Status) -> Status:

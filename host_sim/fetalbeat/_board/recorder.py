@@ -27,8 +27,6 @@ class Recorder:
         self._file: BinaryIO | None = None
 
     def append(self, samples_nv: NDArray[np.int32], fs_hz: int) -> None:
-        if not len(samples_nv):
-            return
         first = self._file is None
         if self._file is None:
             self._file = self._begin(samples_nv[0], fs_hz)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from .._core import EVENT, Config, Output
 from .._errors import FetalbeatError
-from .messages import MAX_VALUES, Mode, Type, replay_payload
+from .messages import MAX_VALUES, Event, Mode, Type, replay_payload
 from .session import Session
 
 
@@ -36,6 +36,6 @@ class BoardEngine:
         return output
 
     def _output(self) -> Output:
-        events = [message for message in self._session.take() if isinstance(message, np.void)]
+        events = [message[:4] for message in self._session.take() if isinstance(message, Event)]
         self._events += len(events)
         return Output(np.array(events, EVENT), {})

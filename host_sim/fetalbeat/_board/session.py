@@ -1,5 +1,6 @@
 """A conversation with a board: requests, repeated until answered, and one run's messages."""
 
+import math
 import secrets
 import time
 from collections import deque
@@ -12,13 +13,32 @@ import serial
 from .._core import Config
 from .._errors import FetalbeatError
 from . import link
-from .messages import REFUSALS, Ack, Message, Mode, Status, Type, parse, start_payload
+from .event_order import EventOrder
+from .messages import (
+    REFUSALS,
+    Ack,
+    Event,
+    Message,
+    Mode,
+    Status,
+    Type,
+    parse,
+    resend_payload,
+    start_payload,
+)
 
 BAUD = 460800
 READ_TIMEOUT_S = 0.05
 _RESEND_S = 0.5
 _ATTEMPTS = 16
+_LAST_STATUS_S = 30  # a full queue takes 13 s at the lowest baud rate
 _BULK_BYTES = 4096
+
+
+class Refusal(FetalbeatError):
+    def __init__(self, result: int) -> None:
+        super().__init__(f"the board refused: {REFUSALS.get(result, f'error {result}')}")
+        self.result = result
 
 
 class Port(Protocol):
@@ -41,18 +61,20 @@ class Session:
         self._received: int | None = None
         self._tag: int | None = None
         self._inbox: deque[Message] = deque()
+        self._order = EventOrder()
+        self._asked_at = -math.inf
 
     def start(self, mode: Mode, config: Config) -> Status:
         """Begin a new run and return its first status. What came before the run is dropped."""
         tag = 1 + secrets.randbelow(2**16 - 1)
         self.request(Type.START, start_payload(tag, mode, config))
         self._tag, self.lost_frames = tag, 0
-        return self._await_status(lambda status: True)
+        return self._await_status(lambda status: True, _ATTEMPTS * _RESEND_S)
 
     def stop(self) -> Status:
-        """End the run and return its last status. Its last events are then ready to `take`."""
+        """End the run and return its last status. All that it sent is then ready to `take`."""
         self.request(Type.STOP)
-        return self._await_status(lambda status: status.mode == Mode.STOPPED)
+        return self._await_status(lambda status: status.mode == Mode.STOPPED, _LAST_STATUS_S)
 
     def release(self) -> None:
         """Leave a board that was started as it is after a reset: live, and sending no samples."""
@@ -61,11 +83,9 @@ class Session:
                 self.request(Type.RELEASE, attempts=2)
 
     def request(self, type_: Type, payload: bytes = b"", attempts: int = _ATTEMPTS) -> None:
-        self._sent = (self._sent + 1) % 2**16
-        wire = link.encode(link.Frame(type_, self._sent, payload))
+        wire = self._next_request(type_, payload)
         for _ in range(attempts):
-            with _port_errors():
-                self._port.write(wire)
+            self._write(wire)
             deadline = self.clock() + _RESEND_S
             while self.clock() < deadline:
                 if self._answered(type_):
@@ -76,7 +96,7 @@ class Session:
 
     def listen(self) -> None:
         """Receive for a moment."""
-        self._inbox.extend(self._receive(_BULK_BYTES))
+        self._catch_up(_BULK_BYTES)
 
     def take(self) -> Iterator[Message]:
         """The messages so far, up to any sign that the run is no longer this session's."""
@@ -86,28 +106,56 @@ class Session:
                 self._check_run(message)
             yield message
 
+    def _next_request(self, type_: Type, payload: bytes) -> bytes:
+        self._sent = (self._sent + 1) % 2**16
+        return link.encode(link.Frame(type_, self._sent, payload))
+
+    def _write(self, wire: bytes) -> None:
+        with _port_errors():
+            self._port.write(wire)
+
+    def _catch_up(self, at_least: int) -> None:
+        """Receive, and ask for lost events. They are the answer, so nothing waits for an ACK."""
+        for message in self._receive(at_least):
+            self._accept(message)
+        if self._order.has_gap and self.clock() - self._asked_at >= _RESEND_S:
+            self._asked_at = self.clock()
+            self._write(self._next_request(Type.RESEND, resend_payload(self._order.wanted)))
+
+    def _accept(self, message: Message) -> None:
+        if isinstance(message, Event):
+            self._inbox.extend(self._order.add(message))
+        elif isinstance(message, Status) and message.tag == self._tag:
+            self._inbox.extend(self._order.note(message))
+            more_to_come = message.unsent or self._order.has_gap
+            if not (message.mode == Mode.STOPPED and more_to_come):
+                self._inbox.append(message)
+        else:
+            self._inbox.append(message)
+
     def _answered(self, type_: Type) -> bool:
         result = None
         for message in self._receive():
             if not isinstance(message, Ack):
-                self._inbox.append(message)
+                self._accept(message)
             elif message.sequence == self._sent and result is None:
                 result = message.result
                 if type_ == Type.START:
                     self._inbox.clear()
+                    self._order = EventOrder()
         if result:
-            raise FetalbeatError(f"the board refused: {REFUSALS.get(result, f'error {result}')}")
+            raise Refusal(result)
         return result == 0
 
-    def _await_status(self, wanted: Callable[[Status], bool]) -> Status:
-        deadline = self.clock() + _ATTEMPTS * _RESEND_S
+    def _await_status(self, wanted: Callable[[Status], bool], within_s: float) -> Status:
+        deadline = self.clock() + within_s
         while self.clock() < deadline:
             for message in self._inbox:
                 if isinstance(message, Status):
                     self._check_run(message)
                     if wanted(message):
                         return message
-            self._inbox.extend(self._receive())
+            self._catch_up(1)
         raise FetalbeatError("the board sends no status")
 
     def _check_run(self, status: Status) -> None:

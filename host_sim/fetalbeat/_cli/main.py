@@ -21,6 +21,7 @@ COMMANDS = {
     "synth": "generate a recording with known beats",
     "reproduce": "redo a paper's experiment",
     "monitor": "watch and record a board",
+    "virtual-board": "play a recording into the firmware on an emulated board",
     "fetch": "download set A of the PhysioNet Challenge 2013",
 }
 
@@ -41,7 +42,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if argv and argv[0] == name:  # only the chosen command pays for its imports
-            module = import_module(f".{name}", __package__)
+            module = import_module(f".{name.replace('-', '_')}", __package__)
             module.configure(command)
             command.set_defaults(run=module.run)
     return parser.parse_args(argv)

@@ -8,14 +8,19 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
 from .._board.live import LiveRun, Update
-from .._board.messages import ADC_STATES, Mode, Status
+from .._board.loopback import ADDRESS, listen
+from .._board.messages import Mode, Status
 from .._board.recorder import Recorder
 from .._board.session import BAUD, connect
 from .._detect.methods import core_config
 from .._errors import FetalbeatError
 from . import options
+
+if TYPE_CHECKING:
+    from .._board.web.feed import Feed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +38,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--baud", type=int, default=BAUD, help=f"default: {BAUD}")
     parser.add_argument("--json", action="store_true", help="print a line of JSON for each status")
+    parser.add_argument(
+        "--web", action="store_true", help="also serve a live view to a browser on this computer"
+    )
+    parser.add_argument(
+        "--web-port", type=int, metavar="N", help="its TCP port (default: any free one)"
+    )
     options.add_force(parser)
 
 
@@ -41,16 +52,35 @@ def run(args: argparse.Namespace) -> int:
         raise FetalbeatError(f"--seconds must be above 0, not {args.seconds:g}")
     config = core_config(args.method, fs_hz=0, leads=0)  # the board has its own
     recorder = None if args.record is None else Recorder(args.record, args.force)
-    with connect(args.port, args.baud) as session, ExitStack() as cleanup:
-        live = LiveRun(session, config, recorder)
+    with ExitStack() as cleanup:
+        feed = (
+            _serve(args.web_port or 0, cleanup) if args.web or args.web_port is not None else None
+        )
+        session = cleanup.enter_context(connect(args.port, args.baud))
+        live = LiveRun(session, config, [sink for sink in (recorder, feed) if sink])
         interrupted = cleanup.enter_context(_interruption())
         if recorder:
             cleanup.callback(_close, recorder)
-        for update in live.updates(lambda now: now >= args.seconds or interrupted.is_set()):
-            print(_as_json(update) if args.json else _as_text(update), flush=True)
+        updates = live.updates(lambda now: now >= args.seconds or interrupted.is_set())
+        for line, update in enumerate(updates):
+            if recorder:
+                recorder.commit()
+            if feed:
+                feed.show(update)
+            text = json.dumps(update.as_json()) if args.json else _as_text(update, line == 0)
+            print(text, flush=True)
     if recorder and not recorder.samples:
         raise FetalbeatError("the board sent no samples: nothing recorded")
     return 0
+
+
+def _serve(port: int, cleanup: ExitStack) -> "Feed":
+    from .._board.web.server import live_view  # here, since only it waits for SciPy
+
+    listener = cleanup.enter_context(listen(port, "--web-port"))
+    feed = cleanup.enter_context(live_view(listener))
+    print(f"live view at http://{ADDRESS}:{listener.getsockname()[1]}/", file=sys.stderr)
+    return feed
 
 
 @contextmanager
@@ -74,32 +104,7 @@ def _close(recorder: Recorder) -> None:
         print(f"recorded {recorder.samples} samples to {recorder.header}", file=sys.stderr)
 
 
-def _bpm(rate: int) -> float | None:
-    return rate / 10 if rate else None
-
-
-def _as_json(update: Update) -> str:
-    line: dict[str, object] = {"seconds": update.seconds, "signal": "no_link"}
-    line |= dict.fromkeys(["fetal_bpm", "maternal_bpm", "quality"])
-    line |= {"fetal": update.fetal, "maternal": update.maternal, "lost_frames": update.lost_frames}
-    if status := update.status:
-        line |= {
-            "signal": status.signal_name,
-            "fetal_bpm": _bpm(status.fetal_rate),
-            "maternal_bpm": _bpm(status.maternal_rate),
-            "quality": status.quality if status.fetal_rate else None,
-            "fs": status.fs_hz,
-            "leads": status.lead_states,
-            "adc": status.adc_name,
-            "retries": status.retries,
-            "overruns": status.overruns,
-            "backlog": status.backlog,
-            "flags": status.flag_names,
-        }
-    return json.dumps(line)
-
-
-def _as_text(update: Update) -> str:
+def _as_text(update: Update, with_version: bool) -> str:
     status = update.status
     if status is None:
         return f"{update.seconds:6.1f} s  no link"
@@ -111,6 +116,7 @@ def _as_text(update: Update) -> str:
             f"{update.seconds:6.1f} s  fetus {fetal} bpm  mother {maternal} bpm",
             f"quality {status.quality if status.fetal_rate else '--':>3}",
             *_remarks(status, update.lost_frames),
+            *([f"firmware {status.version}"] if with_version else []),
         ]
     )
 
@@ -121,7 +127,9 @@ def _remarks(status: Status, lost_frames: int) -> Iterator[str]:
     elif status.adc_name == "running":
         yield f"{status.signal_name.replace('_', ' '):8}  leads {' '.join(status.lead_states)}"
     else:
-        yield f"ADS1299 {dict(ADC_STATES).get(status.adc_name, status.adc_name)}"
+        yield f"ADS1299 {status.adc_text}"
+    electrodes = status.electrode_states
+    yield from (f"{name} off" for name in ("reference", "bias") if electrodes.get(name) == "off")
     if status.adc_name == "unknown_id":
         yield f"ID {status.adc_id:#04x}"
     counts = {"retries": status.retries, "overruns": status.overruns, "lost frames": lost_frames}

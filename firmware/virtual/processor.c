@@ -87,7 +87,8 @@ static void on_write(uc_engine *engine, uint64_t offset, unsigned size, uint64_t
 {
     (void)engine, (void)size;
     peripherals_write((uint32_t)((uintptr_t)base + offset), (uint32_t)value);
-    stop_at = EARLIER(stop_at, peripherals_next_event());
+    unsigned priority = levels[depth].priority;
+    stop_at = peripherals_pending(&priority) ? 0 : EARLIER(stop_at, peripherals_next_event());
 }
 
 static void map_registers(uintptr_t base, size_t bytes)
@@ -115,7 +116,7 @@ void board_power_up(const uint8_t *image, uint32_t image_bytes, uint32_t ram_byt
     if (cpu) {
         uc_close(cpu);
     }
-    board = (board_model){.cycles_per_instruction = 2};
+    board = (board_model){.cycles_per_instruction = 2, .baud = 460800};
     memset(flash, 0, sizeof flash);
     memcpy(flash, image, EARLIER(image_bytes, FLASH_BYTES));
     flash[FLASH_BYTES - 4] = 0xFE, flash[FLASH_BYTES - 3] = 0xE7; /* b . */

@@ -16,6 +16,7 @@
     X(MODER, 0x40020400, 0x280, AHB1ENR, 1)                                                        \
     X(OSPEEDR, 0x40020408, 0xC0, AHB1ENR, 1)                                                       \
     X(PUPDR, 0x4002040C, 0x100, AHB1ENR, 1)                                                        \
+    X(IDR, 0x40020410, 0, AHB1ENR, 1)                                                              \
     X(BSRR, 0x40020418, 0, AHB1ENR, 1)                                                             \
     X(AFRL, 0x40020420, 0, AHB1ENR, 1)                                                             \
     X(AFRH, 0x40020424, 0, AHB1ENR, 1)                                                             \
@@ -39,6 +40,7 @@
     X(TICK_VAL, 0xE000E018, 0, CR, 0)                                                              \
     X(ISER0, 0xE000E100, 0, CR, 0)                                                                 \
     X(ISER1, 0xE000E104, 0, CR, 0)                                                                 \
+    X(ISPR1, 0xE000E204, 0, CR, 0)                                                                 \
     X(IPR5, 0xE000E414, 0, CR, 0)                                                                  \
     X(IPR9, 0xE000E424, 0, CR, 0)                                                                  \
     X(VTOR, 0xE000ED08, 0, CR, 0)
@@ -52,10 +54,10 @@
 
 enum { REGISTERS(NAME) UNKNOWN };
 enum { SYSTICK = 15, EXTI9_5 = 16 + 23, USART1 = 16 + 37 };
-enum { PIN_TX = 6, PIN_RX, PIN_DRDY, PIN_CS, PIN_SCK = 13, PIN_MISO, PIN_MOSI };
+enum { PIN_TX = 6, PIN_RX, PIN_DRDY, PIN_CS, PIN_RTS, PIN_CTS, PIN_SCK = 13, PIN_MISO, PIN_MOSI };
 enum { RXNE = 1 << 5, TXE = 1 << 7 };
 
-#define UART_BYTE (10 * 1000 * MILLISECOND / 460800)
+#define UART_BYTE (10 * 1000 * MILLISECOND / board.baud)
 
 static uint32_t reg[UNKNOWN + 1];
 static picoseconds next_tick, watchdog_at, spi_done, tx_done, rx_at;
@@ -128,16 +130,26 @@ static void start_spi(uint8_t byte)
 
 static bool uart_works(unsigned pin, unsigned enable_bit)
 {
-    const double ratio = bus_mhz(13) * 1e6 / 460800 / (reg[USART_BRR] + 1e-9);
+    const double ratio = bus_mhz(13) * 1e6 / board.baud / (reg[USART_BRR] + 1e-9);
 
     return field(USART_CR1, 13, 1) && field(USART_CR1, enable_bit, 1) && is_alternate(pin, 7) &&
            ratio > 0.98 && ratio < 1.02;
 }
 
+static picoseconds txe_at(void)
+{
+    return tx_done - EARLIER(tx_done, UART_BYTE);
+}
+
+static uint32_t usart_status(void)
+{
+    return reg[USART_SR] | (board.now >= txe_at() ? TXE : 0);
+}
+
 static void send(uint8_t byte)
 {
-    require(uart_works(PIN_TX, 3), "USART1 cannot send at 460800 baud");
-    require(board.now + UART_BYTE >= tx_done, "a byte was sent before TXE");
+    require(uart_works(PIN_TX, 3), "USART1 cannot send at the baud rate of the other end");
+    require(usart_status() & TXE, "a byte was sent before TXE");
     tx_done = (tx_done > board.now ? tx_done : board.now) + UART_BYTE;
     if (board.from_head - board.from_tail < sizeof board.from_board) {
         board.from_board[board.from_head++ % sizeof board.from_board] = byte;
@@ -166,8 +178,9 @@ uint32_t peripherals_read(uint32_t address, picoseconds horizon)
         reg[SPI_SR] &= ~1u;
         break;
     case USART_SR:
-        horizon = reg[USART_SR] & RXNE ? 0 : horizon;
-        return reg[USART_SR] | (has_come(tx_done - EARLIER(tx_done, UART_BYTE), horizon) ? TXE : 0);
+        return usart_status();
+    case IDR:
+        return (uint32_t)(board.cts_high && field(MODER, 2 * PIN_CTS, 2) == 0) << PIN_CTS;
     case USART_DR:
         reg[USART_SR] = 0;
         break;
@@ -207,6 +220,7 @@ void peripherals_write(uint32_t address, uint32_t value)
         return;
     case ISER0:
     case ISER1:
+    case ISPR1:
         reg[name] |= value;
         return;
     case IWDG_KR:
@@ -225,6 +239,7 @@ void peripherals_write(uint32_t address, uint32_t value)
         next_tick = field(TICK_CTRL, 0, 2) == 3 ? board.now + tick_period() : NEVER;
     } else if (name == BSRR || name == MODER) {
         cs_level = field(BSRR, PIN_CS, 1) || (cs_level && !field(BSRR, 16 + PIN_CS, 1));
+        board.rts_low = field(MODER, 2 * PIN_RTS, 2) == 1;
         ads1299_model_select(field(MODER, 2 * PIN_CS, 2) == 1 && !cs_level);
     }
 }
@@ -232,8 +247,10 @@ void peripherals_write(uint32_t address, uint32_t value)
 picoseconds peripherals_next_event(void)
 {
     const picoseconds rx = board.to_head == board.to_tail ? NEVER : rx_at;
+    const picoseconds tx = reg[USART_CR1] & ~usart_status() & TXE ? txe_at() : NEVER;
+    const picoseconds uart = EARLIER(rx, tx);
 
-    return EARLIER(EARLIER(next_tick, watchdog_at), EARLIER(board.adc.next_drdy, rx));
+    return EARLIER(EARLIER(next_tick, watchdog_at), EARLIER(board.adc.next_drdy, uart));
 }
 
 bool peripherals_advance(void)
@@ -260,13 +277,14 @@ bool peripherals_advance(void)
 
 unsigned peripherals_pending(unsigned *priority)
 {
+    const bool usart = field(ISPR1, 5, 1) || usart_status() & reg[USART_CR1] & (RXNE | TXE);
     const struct {
         unsigned number, priority;
         bool asserted;
     } sources[] = {
         {SYSTICK, 0, tick_pending},
         {EXTI9_5, field(IPR5, 28, 4), field(ISER0, 23, 1) && reg[EXTI_PR] & reg[EXTI_IMR]},
-        {USART1, field(IPR9, 12, 4), field(ISER1, 5, 1) && reg[USART_SR] & reg[USART_CR1] & RXNE},
+        {USART1, field(IPR9, 12, 4), field(ISER1, 5, 1) && usart},
     };
     unsigned chosen = 0;
 
@@ -282,4 +300,5 @@ unsigned peripherals_pending(unsigned *priority)
 void peripherals_taken(unsigned exception)
 {
     tick_pending = tick_pending && exception != SYSTICK;
+    reg[ISPR1] = exception == USART1 ? 0 : reg[ISPR1];
 }
