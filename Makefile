@@ -23,8 +23,8 @@ lint: .venv-test/ready
 	@echo clang-format; .venv-test/bin/clang-format --dry-run --Werror $(C_FILES)
 	cppcheck --quiet --error-exitcode=1 --inline-suppr --enable=warning,performance,portability \
 		--suppress=normalCheckLevelMaxBranches \
-		-Icsrc -Ifirmware -Ifirmware/cortex_m csrc examples firmware/app firmware/boards \
-		firmware/cortex_m host_sim/binding
+		-Icsrc -Ifirmware -Ifirmware/cortex_m -Ifirmware/nrf5 csrc examples firmware/app firmware/boards \
+		firmware/cortex_m firmware/nrf5 host_sim/binding
 	for file in csrc/*.c csrc/selftest/*.c host_sim/binding/*.c; do \
 		$(CC) $(WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; done
 

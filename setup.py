@@ -6,16 +6,18 @@ from pathlib import Path
 from setuptools import setup
 from setuptools.command.build_py import build_py
 
+NOT_COMPILED = shutil.ignore_patterns("arduino", "build", "micropython", "tests")
+
 
 class BuildWithSources(build_py):
-    """Also puts csrc/ into the package, from where the emulated targets compile it."""
+    """Also puts in the C that the emulated targets and the virtual board compile."""
 
     def run(self):
         super().run()
-        if not self.editable_mode:
-            copy = Path(self.build_lib, "fetalbeat", "_csrc")
+        for folder in [] if self.editable_mode else ["csrc", "firmware"]:
+            copy = Path(self.build_lib, "fetalbeat", f"_{folder}")
             shutil.rmtree(copy, ignore_errors=True)
-            shutil.copytree("csrc", copy)
+            shutil.copytree(folder, copy, ignore=NOT_COMPILED)
 
 
 setup(
