@@ -18,6 +18,8 @@
 #include "front_end/input.c"
 #include "front_end/mains.c"
 
+#include "resampler/resampler.c"
+
 #include "stream/output.c"
 #include "stream/rate.c"
 #include "stream/stream.c"

@@ -120,6 +120,27 @@ fb_status fb_push(void *state, const int32_t *samples_nv, size_t count, const fb
 /* Ends the record and reports what was still undecided. */
 fb_status fb_flush(void *state, const fb_sink *sink);
 
+/* ---- A front end at another rate, such as 256, 512 or 2000 Hz ----
+ *
+ *     static int32_t resampler[FB_RESAMPLER_WORDS(4)];
+ *
+ *     fb_resampler_init(resampler, 512, 4);
+ *     config.fs_hz = fb_resampled_hz(512);
+ *     ...
+ *     fb_push(memory, samples_nv, fb_resample(resampler, samples_nv, count), &sink);
+ */
+#define FB_RESAMPLER_WORDS(leads) (8 + 41 * (leads))
+
+/* The highest of the core's rates that is not above fs_hz, or 0 unless that is 250 to 2048. */
+uint16_t fb_resampled_hz(unsigned fs_hz);
+
+fb_status fb_resampler_init(int32_t *state, unsigned fs_hz, unsigned leads);
+
+/* Converts `count` instants in place, and returns how many there are now: never more. Both series
+ * start at the same time, so events keep their times; an instant comes out within 25 ms after it
+ * went in. An output is FB_MISSING if the nearest input is. The core's own rates pass unchanged. */
+size_t fb_resample(int32_t *state, int32_t *samples_nv, size_t count);
+
 /* ---- The classic method's kernels, for a chain of your own (docs/classic.md) ----
  *
  * Each works on one lead, at 250 or 500 Hz, in blocks of any length, on state that its init has

@@ -30,6 +30,7 @@ SPAN = 4
 # Summing slopes takes more headroom than a section has; the low-pass section gives the gain back.
 HIGH_PASS_GAIN = 0.75
 QRS_SIGMA_MS = 7
+RESAMPLER_STEPS = 32
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -153,8 +154,32 @@ def classic_tables() -> list[Table]:
     ]
 
 
+def step_response(fs: int, reach: int) -> Integers:
+    """What a low-pass's step response still lacks, from its middle to `reach` samples at `fs`.
+
+    It stops all that would fold into the band, and makes up for the droop of holding each sample.
+    """
+    rate, length = RESAMPLER_STEPS * fs, RESAMPLER_STEPS * reach
+    passed, stopped = np.arange(LOW_PASS_HZ + 1.0), np.arange(fs - LOW_PASS_HZ, rate / 2, 2.0)
+    hz = np.r_[passed, stopped]
+    cosines = 2 * np.cos(2 * np.pi * np.outer(hz, np.arange(length) + 0.5) / rate)
+    weights = np.r_[np.ones(len(passed)), np.full(len(stopped), 100.0)]
+    target = np.r_[1 / np.sinc(passed / fs), np.zeros(len(stopped))]
+    half = np.linalg.lstsq(cosines * weights[:, None], target * weights, rcond=None)[0]
+    return quantize(0.5 - np.cumsum(np.r_[0, half]) / (2 * half.sum()), 15)
+
+
+def resampler_tables() -> list[Table]:
+    about = "The resampler's step response, counted down from its middle, for"
+    return [
+        Table("resampler_steps", "Of the next two tables, in an output sample.", RESAMPLER_STEPS),
+        Table("step_250_q15", f"{about} 250 Hz.", step_response(250, 5)),
+        Table("step_500_q15", f"{about} 500 and 1000 Hz.", step_response(500, 3)),
+    ]
+
+
 def tables() -> list[Table]:
-    return [*front_end_tables(), *classic_tables()]
+    return [*front_end_tables(), *classic_tables(), *resampler_tables()]
 
 
 def _lines(values: Integers, brackets: str) -> str:

@@ -33,4 +33,13 @@ extern const int16_t fb_lo_starts[7];
 /* How late a QRS complex leaves each. */
 extern const int16_t fb_lo_delays_ms[6];
 
+/* Of the next two tables, in an output sample. */
+#define FB_RESAMPLER_STEPS 32
+
+/* The resampler's step response, counted down from its middle, for 250 Hz. */
+extern const int16_t fb_step_250_q15[161];
+
+/* The resampler's step response, counted down from its middle, for 500 and 1000 Hz. */
+extern const int16_t fb_step_500_q15[97];
+
 #endif
