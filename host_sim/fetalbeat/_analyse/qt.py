@@ -30,7 +30,7 @@ _MIN_LIKENESS = 0.5  # the correlation of one half's fitted T wave with the othe
 
 NOISE_FACTOR = 1.645 * np.sqrt(2)
 """Nine in ten differences of two normal errors are within this many standard deviations."""
-DRIFT_MS = 28.0
+DRIFT_MS = 30.0
 """What parts of real records differ by beyond their noise; tools/qt_accuracy.py calibrates it."""
 
 

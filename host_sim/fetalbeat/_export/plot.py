@@ -120,7 +120,7 @@ def _intervals(series: Axes, poincare: Axes, found: Findings, unit_s: float) -> 
     ):
         style: dict[str, Any] = {
             "color": colour,
-            "markersize": 1.5 if many else 4,
+            "markersize": np.interp(len(rr_ms), [200, 2000], [4, 2]),
             "markeredgewidth": 0,
             "rasterized": many,
         }

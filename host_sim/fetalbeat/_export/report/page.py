@@ -108,7 +108,7 @@ def _rates(found: Findings) -> Markup:
     return _section(
         "rates",
         "Heart rate",
-        [_buttons(whole="Whole record", cm1="1 cm/min", cm3="3 cm/min", closer="+", further="−")],
+        [_buttons(whole="Whole", cm1="1 cm/min", cm3="3 cm/min", closer="+", further="−")],
         _canvas("Fetal and maternal heart rate over time, with the signal's state below"),
         _legend(
             fetal="fetal",
@@ -122,7 +122,7 @@ def _rates(found: Findings) -> Markup:
         _hint(
             "Click or tap to see the signal there. Drag to move; zoom with + and −, or Ctrl and the"
             " wheel. Green is 110 to 160 bpm, the frame is the signal shown below, and a gap has no"
-            " rate."
+            " rate. Over a long time, the line is the median and the pale band the range."
         ),
     )
 

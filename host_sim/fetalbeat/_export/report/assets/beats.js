@@ -9,8 +9,7 @@ function drawAverages(record, heart) {
   const values = beat.mean.flat();
   const margin = 0.08 * (Math.max(...values) - Math.min(...values)) + 0.01;
   const [low, high] = [Math.min(...values) - margin, Math.max(...values) + margin];
-  const tall = heart === "fetal" && !holder.classList.contains("many");
-  const [top, bottom] = [18, tall ? 200 : 110];
+  const [top, bottom] = [18, heart === "fetal" ? clamp(0.7 * holder.firstChild.clientWidth, 120, 220) : 110];
   const y = (uv) => bottom - ((uv - low) / (high - low)) * (bottom - top);
   const step = roundUp(((high - low) * 24) / (bottom - top));
 

@@ -1,7 +1,9 @@
 // Each fetal RR interval over time, and against the next one.
 
 // The kinds of interval, as in rhythm.py.
-const [GOOD, IRREGULAR, , BROKEN] = [0, 1, 2, 3];
+const GOOD = 0;
+const IRREGULAR = 1;
+const BROKEN = 3;
 
 // Interval i ends at beat i + 1. One across a loss of signal is no interval of the heart's: NaN.
 function readIntervals({ fetal, kinds, longestMs }) {

@@ -49,7 +49,8 @@ function clock(seconds, clockAtStart, decimals = 0) {
   const minutes = Math.floor(rounded / 60);
   const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
   if (minutes < 60 && clockAtStart === null) return `${minutes}:${rest}`;
-  return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${rest}`;
+  const hours = String(Math.floor(minutes / 60)).padStart(clockAtStart === null ? 1 : 2, "0");
+  return `${hours}:${String(minutes % 60).padStart(2, "0")}:${rest}`;
 }
 
 // A cleared canvas, drawn on in CSS pixels.
@@ -93,9 +94,9 @@ class Pen {
   }
 
   // Points `first` to `last`, broken where y is NaN. Of those in one pixel, the extremes are drawn.
-  trace(first, last, xOf, yOf, name, width = 1) {
+  trace(first, last, xOf, yOf, name, width = 1, alpha = 1) {
     const context = this.context;
-    Object.assign(context, { strokeStyle: colour(name), lineWidth: width });
+    Object.assign(context, { strokeStyle: colour(name), lineWidth: width, globalAlpha: alpha });
     context.beginPath();
     let down = false;
     for (let i = first; i <= last; ) {
@@ -115,6 +116,7 @@ class Pen {
       down = low <= high;
     }
     context.stroke();
+    context.globalAlpha = 1;
   }
 
   // Points `first` to `last` as dots, but for those with a NaN. A pixel is drawn only once.
@@ -188,13 +190,14 @@ class View {
   // Rules from `top` to `bottom`, and times at `textY`. `steps` are [coarse, fine] in seconds.
   grid(pen, steps, top, bottom, textY) {
     const x = this.scale();
-    const [coarse, fine] = steps.find(([step]) => x(step) - x(0) >= 56) ?? steps.at(-1);
+    const [coarse, fine] = steps.find(([step]) => x(step) - x(0) >= (step < 1 && this.clockAtStart !== null ? 80 : 64)) ?? steps.at(-1);
     const offset = this.clockAtStart ?? 0;
     for (let n = Math.ceil((this.start + offset) / fine); n * fine - offset <= this.end; n++) {
       const [at, major] = [n * fine - offset, n % Math.round(coarse / fine) === 0];
       pen.box(Math.round(x(at)), top, 1, bottom - top, major ? "coarse" : "fine");
       if (!major) continue;
-      const time = this.clock(at, coarse < 1 ? 1 : 0);
+      const whole = this.clock(at, coarse < 1 ? 1 : 0);
+      const time = coarse >= 60 && this.clockAtStart !== null ? whole.slice(0, -3) : whole;
       pen.text(time, Math.min(x(at), pen.width - pen.context.measureText(time).width / 2), textY);
     }
   }

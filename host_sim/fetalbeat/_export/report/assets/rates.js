@@ -18,6 +18,20 @@ function rateRange(record) {
   return [low, high];
 }
 
+// Where a pixel holds several seconds, the trace is a pale band of its range, with the median on top.
+function drawRate(pen, rates, first, last, xOf, y, heart) {
+  const perPixel = Math.round(1 / (xOf(1) - xOf(0)));
+  const crowded = perPixel > 12;
+  pen.trace(first, last, xOf, (i) => y(rates[i]), heart, 1.4, crowded ? 0.3 : 1);
+  if (!crowded) return;
+  const median = (n) => {
+    const known = rates.subarray(n * perPixel, (n + 1) * perPixel).filter((bpm) => !Number.isNaN(bpm)).sort();
+    return known[known.length >> 1] ?? NaN;
+  };
+  const [from, to] = [Math.floor(first / perPixel), Math.floor(last / perPixel)];
+  pen.trace(from, to, (n) => xOf((n + 0.5) * perPixel), (n) => y(median(n)), heart, 1.2);
+}
+
 function drawRates(record, view, strip) {
   const [low, high] = record.rateRange;
   const y = (bpm) => 8 + ((high - bpm) * CM) / 20;
@@ -42,8 +56,8 @@ function drawRates(record, view, strip) {
   const xOf = (i) => x(i / record.rateHz);
   pen.clipped(LEFT, 0, view.width, textY, () => {
     view.frame(pen, strip, top, bottom);
-    pen.trace(first, last, xOf, (i) => y(record.maternalRate[i]), "maternal", 1.3);
-    pen.trace(first, last, xOf, (i) => y(record.fetalRate[i]), "fetal", 1.5);
+    drawRate(pen, record.maternalRate, first, last, xOf, y, "maternal");
+    drawRate(pen, record.fetalRate, first, last, xOf, y, "fetal");
     // Every loss of signal gets at least a pixel, on top of the tracking around it.
     STATES.forEach((name, state) => {
       for (let i = first, from = first; i <= last; i++) {

@@ -1,0 +1,34 @@
+// For `make lint-js`. A page joins the scripts of a folder into one, so each sees the others' names.
+
+const fs = require("node:fs");
+const path = require("node:path");
+const js = require("@eslint/js");
+const globals = require("globals");
+
+const scripts = fs.readdirSync("host_sim", { recursive: true })
+  .filter((name) => name.endsWith(".js"))
+  .map((name) => path.join("host_sim", name));
+
+function declared(file) {
+  const found = fs.readFileSync(file, "utf8").matchAll(/^(?:async )?(?:const|let|class|function) (\w+)/gm);
+  return [...found].map(([, name]) => [name, "readonly"]);
+}
+
+module.exports = scripts.map((file) => {
+  const siblings = scripts.filter((other) => other !== file && path.dirname(other) === path.dirname(file));
+  return {
+    files: [file],
+    languageOptions: {
+      sourceType: "script",
+      parserOptions: { ecmaFeatures: { impliedStrict: true } },
+      globals: { ...globals.browser, ...Object.fromEntries(siblings.flatMap(declared)) },
+    },
+    rules: {
+      ...js.configs.recommended.rules,
+      "eqeqeq": "error",
+      "no-unused-vars": ["error", { vars: "local" }],
+      "no-var": "error",
+      "prefer-const": "error",
+    },
+  };
+});
