@@ -139,4 +139,4 @@ def test_bad_input_gets_one_line(capsys, argv, cause):
 def test_a_missing_extra_is_named(capsys, record, monkeypatch, command):
     monkeypatch.setitem(sys.modules, "unicorn", None)
     assert main([command, *record, "--target", "cortex-m4"]) == 2
-    assert capsys.readouterr().err.endswith("pip install 'fetalbeat[mcu]'\n")
+    assert capsys.readouterr().err.endswith("clone of fetalbeat, run pip install '.[mcu]'\n")

@@ -50,5 +50,6 @@ def require_tools() -> None:
     """Say in one line what to install, before an import can fail."""
     if not all(map(find_spec, ("elftools", "platformdirs", "unicorn", "ziglang"))):
         raise FetalbeatError(
-            "emulated targets need a compiler and an emulator: pip install 'fetalbeat[mcu]'"
+            "emulated targets need a compiler and an emulator:"
+            " in your clone of fetalbeat, run pip install '.[mcu]'"
         )
