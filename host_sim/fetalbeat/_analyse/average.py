@@ -25,11 +25,14 @@ class Average:
     count: int
     groups: Floats
     """(groups, leads, times): successive runs of beats, which give `mean` and `error`."""
+    halves: Floats
+    """(2, leads, times): the means of the earlier and the later beats, each half of the weight."""
 
     def compact(self) -> "Average":
         """Small enough to keep for every stretch of a week."""
         mean, error = np.array([self.mean, self.error], np.float32)
-        return replace(self, mean=mean, error=error, groups=self.groups[:0].copy())
+        none = self.groups[:0].copy()
+        return replace(self, mean=mean, error=error, groups=none, halves=none)
 
 
 def cut_beats(signal: Floats, fs: float, beats: Beats, time_ms: Floats) -> Floats:
@@ -45,7 +48,7 @@ def average(cuts: Floats, time_ms: Floats) -> Average | None:
     whole &= whole.sum(axis=0) >= MIN_BEATS
     if not whole.any():
         return None
-    groups = np.zeros((_GROUPS, *cuts.shape[1:]))
+    groups, halves = (np.zeros((count, *cuts.shape[1:])) for count in (_GROUPS, 2))
     for lead in np.flatnonzero(whole.any(axis=0)):
         beats = cuts[whole[:, lead], lead].astype(np.float64)
         noise = np.var(beats - np.median(beats, axis=0), axis=1)
@@ -55,5 +58,9 @@ def average(cuts: Floats, time_ms: Floats) -> Average | None:
         mean = weight @ beats
         runs = np.array_split(weight[:, None] * (beats - mean), _GROUPS)
         groups[:, lead] = [mean + _GROUPS * run.sum(axis=0) for run in runs]
+        earlier = np.cumsum(weight) - weight / 2 < 0.5
+        for half, own in enumerate((earlier, ~earlier)):
+            halves[half, lead] = np.average(beats[own], axis=0, weights=weight[own])
     error = groups.std(axis=0, ddof=1) / np.sqrt(_GROUPS)
-    return Average(time_ms, groups.mean(axis=0), error, int(whole.any(axis=1).sum()), groups)
+    count = int(whole.any(axis=1).sum())
+    return Average(time_ms, groups.mean(axis=0), error, count, groups, halves)

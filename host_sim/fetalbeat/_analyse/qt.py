@@ -61,14 +61,15 @@ NO_REPEAT = QT("the T wave does not repeat from one half of the beats to the oth
 def measure(beat: Average, rr_ms: float) -> QT:
     """Fit one T wave to all leads: two half Gaussians, with a height and a level per lead."""
     noise = np.sqrt(np.mean(beat.error**2, axis=1, keepdims=True))
-    groups = beat.groups / np.maximum(noise, 1e-3 * np.abs(beat.mean).max() + 1e-12)
+    noise = np.maximum(noise, 1e-3 * np.abs(beat.mean).max() + 1e-12)
+    groups, halves = beat.groups / noise, beat.halves / noise
     peak_ms, onset_ms = _qrs(groups.mean(axis=0), beat.time_ms)
     time_ms = beat.time_ms - peak_ms
     last_ms = min(rr_ms + _p_onset(groups.mean(axis=0), time_ms), _LAST_MS)
     if last_ms < _FIRST_T_PEAK_MS + 4 * _T_WIDTHS_MS[0]:
         return QT("the rate is too high to tell the T wave from the next P wave")
     used = _within(time_ms, *_PQ_MS) | _within(time_ms, _ST_MS, last_ms)
-    groups = _centred(uniform_filter1d(groups, 5)[:, :, used])
+    groups, halves = (_centred(uniform_filter1d(one, 5)[:, :, used]) for one in (groups, halves))
 
     peaks_ms = np.arange(_FIRST_T_PEAK_MS, last_ms, 4)
     peak, fall, skew = (grid.ravel() for grid in np.meshgrid(peaks_ms, _T_WIDTHS_MS, _T_SKEWS))
@@ -76,7 +77,8 @@ def measure(beat: Average, rr_ms: float) -> QT:
     shapes = np.exp(-0.5 * (offset / np.where(offset < 0, skew[:, None], 1) / fall[:, None]) ** 2)
     shapes = _centred(shapes)
     norms = np.linalg.norm(shapes, axis=1)
-    fits = groups @ (shapes / norms[:, None]).T
+    shapes /= norms[:, None]
+    fits = groups @ shapes.T
     ends_ms = peak + fall * np.sqrt(-2 * np.log(_EDGE))
 
     mean_fit = fits.mean(axis=0)
@@ -96,14 +98,10 @@ def measure(beat: Average, rr_ms: float) -> QT:
         return QT("the T wave has no clear end")
     qt = QT(None, onset_ms, float(peak_ms + ends_ms[best]), spread_ms)
 
-    halves = np.repeat(np.eye(2), count // 2, axis=1)
-    own = _best_shapes(fits, halves)
+    own = np.sum((halves @ shapes.T) ** 2, axis=1).argmax(axis=1)
     # The leads' weights and the shape both come from one half, and are tried on the other.
-    weights = np.einsum("hg,glh->hl", halves, fits[:, :, own])
-    waves = np.einsum("hg,glt,hl->ht", halves[::-1], groups, weights)
-    likeness = np.sum(waves * shapes[own], axis=1) / (
-        np.linalg.norm(waves, axis=1) * norms[own] + 1e-12
-    )
+    waves = np.einsum("hlt,hl->ht", halves[::-1], np.einsum("hlt,ht->hl", halves, shapes[own]))
+    likeness = np.sum(waves * shapes[own], axis=1) / (np.linalg.norm(waves, axis=1) + 1e-12)
     if likeness.min() < _MIN_LIKENESS or np.ptp(ends_ms[own]) > qt.uncertainty_ms:
         return NO_REPEAT
     return qt

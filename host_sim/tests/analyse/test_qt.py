@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from fetalbeat import Result, detect
+from fetalbeat import Result, analyze, detect, read
+from fetalbeat._analyse.average import FETAL_MS, average
 from fetalbeat._analyse.morphology import Stretch, stretches, typical
-from fetalbeat._analyse.qt import IN_THE_NOISE, QT, TOO_FEW
+from fetalbeat._analyse.qt import IN_THE_NOISE, NO_REPEAT, QT, TOO_FEW
 from fetalbeat._analyse.wideband import piece_count, pieces
 from fetalbeat._synth import generate
 
@@ -148,3 +149,51 @@ def test_arbitrary_beats_in_a_broken_signal_give_no_qt(seed):
     result = Result(fs, *hearts)
     assert qt_of(signal, result).ms is None
     assert np.isnan(residual_of([signal], result)[np.isnan(signal)]).all()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "why"),
+    [
+        (lambda made: made.fetal[:40], "less than half"),
+        (lambda made: np.delete(made.fetal, range(0, 140, 6)), "irregular"),
+        (lambda made: made.maternal, "maternal"),
+        (lambda made: made.fetal + 40 * (np.arange(len(made.fetal)) > 80), "alike"),
+    ],
+)
+def test_unsound_beats_give_no_qt(spoil, why):
+    made = generate(fs=500, fetal_uv=60)
+    assert qt_of(made.signal, truth(made)).ms
+    assert why in qt_of(made.signal, Result(500, spoil(made), made.maternal)).reason
+
+
+@pytest.mark.parametrize("later", [0, -0.4])
+def test_a_t_wave_in_only_one_half_gives_no_qt(later):
+    made = generate(fs=500, fetal_uv=60, muscle_uv=1, contractions_uv=0)
+    flat = without_t_waves(made)[0]
+    size = np.where(np.arange(len(flat)) < 0.5 * len(flat), 1, later)[:, None]
+    assert qt_of(flat + size * (made.signal - flat), truth(made)).ms is None
+
+
+def test_halves_whose_t_waves_end_apart_give_no_qt():
+    first, second = (
+        generate(fs=500, fetal_uv=60, qt_ms=ms, contractions_uv=0) for ms in (225, 275)
+    )
+    signal = np.vstack([first.signal[:15_000], second.signal[15_000:]])
+    assert qt_of(signal, truth(first)) == NO_REPEAT
+
+
+def test_the_quiet_half_borrows_nothing_from_the_noisy_one():
+    cuts = np.random.default_rng(0).normal(0, 1, (200, 1, len(FETAL_MS)))
+    cuts[:100] *= 1.5
+    cuts[:100, :, 150:160] += 2
+    earlier, later = average(cuts, FETAL_MS).halves[:, 0, 150:160].mean(axis=1)
+    assert (earlier > 1, later) == (True, pytest.approx(0, abs=0.15))
+
+
+def test_the_halves_of_real_records_agree_within_the_uncertainty(data):
+    agree = []
+    for path in sorted((data / "adfecgdb").glob("*.edf")):
+        first, second = (analyze(part, 1000) for part in np.array_split(read(path).signal, 2))
+        if first.qt_ms and second.qt_ms:
+            agree.append(abs(first.qt_ms - second.qt_ms) <= first.qt_uncertainty_ms)
+    assert sum(agree) == len(agree) >= 3

@@ -59,3 +59,17 @@ def test_a_few_seconds_of_rate_do_not_speak_for_a_record():
     assert (median_rate(bpm), median_rate(bpm[:240])) == (None, 76)
     bpm[:240] = 140
     assert median_rate(bpm) == 140
+
+
+def test_irregular_intervals_are_a_share_of_those_within_tracking():
+    rr_ms = ([420] * 8 + [300, 540]) * 10
+    assert of_intervals(rr_ms).irregular_percent == 20
+    states = [(0, "tracking"), (42_200, "no_fetus"), (50_000, "tracking")]
+    assert of_intervals([*rr_ms, 8000, *rr_ms], states).irregular_percent == 20
+
+
+def test_bigeminy_is_irregular_and_a_deceleration_is_not():
+    assert of_intervals([300, 560] * 40).irregular_percent == 100
+    slowing = np.interp(range(100), [20, 45, 55, 80], [420, 900, 900, 420]).astype(int)
+    assert of_intervals(slowing).irregular_percent == 0
+    assert of_intervals([420] * 8).irregular_percent is None
