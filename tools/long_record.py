@@ -2,6 +2,7 @@
 
     python tools/long_record.py [--hours 24] [--method adaptive] [--keep FOLDER]
 
+With the defaults it rewrites the table in docs/commands.md.
 It needs a Unix, 0.8 GB of disk, and chromium on PATH. Exit status 1 if a limit is passed.
 """
 
@@ -16,6 +17,10 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from doc_tables import rewrite, show
+
+HOURS = 24
+METHOD = "adaptive"
 FS = 1000
 LEADS = 4
 PART_S = 288
@@ -81,25 +86,28 @@ def measure(folder: Path, hours: float, method: str) -> bool:
     with ProcessPoolExecutor(1) as pool:
         list(pool.map(write_record, lengths, lengths.values()))
     costs = [run_detect(path, method) for path in lengths]
-    print("hours   CPU s  s/hour  peak MB  page MB  opens in s   F1 %")
-    per_hour, within = [], True
+    rows, per_hour, within = [], [], True
     for path, (cpu_s, peak_mb) in zip(lengths, costs, strict=True):
         summary = json.loads(path.with_suffix(".json").read_text())
         page = path.with_suffix(".report.html")
         length, open_s = summary["samples"] / FS / 3600, open_page(page)
         per_hour.append(cpu_s / length)
         within &= peak_mb < MAX_MB and open_s < MAX_OPEN_S
-        print(
-            f"{length:5.1f} {cpu_s:7.1f} {per_hour[-1]:7.2f} {peak_mb:8.0f}"
-            f" {page.stat().st_size / 1e6:8.1f} {open_s:11.1f} {summary['labels']['f1']:6.2f}"
-        )
+        sizes = f"{peak_mb:.0f}", f"{page.stat().st_size / 1e6:.1f}"
+        f1 = summary["labels"]["f1"]
+        rows.append([f"{length:.3g} hours", f"{cpu_s:.0f}", *sizes, f"{open_s:.1f}", f"{f1:.1f}"])
+    header = ["record", "CPU time, s", "peak memory, MB", "page, MB", "drawn after, s", "F1, %"]
+    if (hours, method) == (HOURS, METHOD):
+        rewrite("commands.md", "long-records", header, rows)
+    else:
+        show(header, rows)
     return within and per_hour[1] < MAX_GROWTH * per_hour[0]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=float, default=24)
-    parser.add_argument("--method", default="adaptive")
+    parser.add_argument("--hours", type=float, default=HOURS)
+    parser.add_argument("--method", default=METHOD)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave records and pages")
     args = parser.parse_args()
     if not shutil.which("chromium"):

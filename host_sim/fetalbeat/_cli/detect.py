@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .._errors import FetalbeatError
 from .._export import kinds, wording
+from .._version import VERSION
 from . import batch, options
 
 _SAVED = [kind for kind in kinds.ENDINGS if kind != "report"]
@@ -88,7 +89,8 @@ def run(args: argparse.Namespace) -> int:
         if records:
             print(json.dumps(records[0]) if args.json else _describe(records[0], files))
     elif args.json:
-        print(json.dumps({"version": JSON_VERSION, "records": records, "failed": failed}))
+        versions = {"version": JSON_VERSION, "software_version": VERSION}
+        print(json.dumps(versions | {"records": records, "failed": failed}))
     else:
         table = [[*wording.overview_row(one), wording.remark(one)] for one in records]
         print(wording.aligned([[*wording.OVERVIEW_TITLES, ""], *table]))

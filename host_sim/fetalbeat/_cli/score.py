@@ -9,6 +9,7 @@ from pathlib import Path
 from .._errors import FetalbeatError
 from .._export import wording
 from .._printable import count
+from .._version import VERSION
 from . import batch, options
 
 _COUNTS = {"tp": "TP", "fn": "FN", "fp": "FP"}
@@ -75,6 +76,7 @@ def run(args: argparse.Namespace) -> int:
         return 2
     result = {
         "version": JSON_VERSION,
+        "software_version": VERSION,
         "method": None if args.test else args.method,
         "engine": None if args.test else engine_name(args.method, args.engine),
         **overall(records),

@@ -3,8 +3,6 @@
 import argparse
 import json
 from collections.abc import Callable
-from itertools import pairwise
-from math import isfinite
 from pathlib import Path
 
 from . import options
@@ -14,11 +12,7 @@ def rate(text: str) -> float | list[tuple[float, float]]:
     """One number, or SECOND:BPM points between commas."""
     if ":" not in text:
         return float(text)
-    points = [(float(at), float(bpm)) for at, bpm in (one.split(":") for one in text.split(","))]
-    seconds = [at for at, _ in points]
-    if not all(map(isfinite, seconds)) or any(b <= a for a, b in pairwise(seconds)):
-        raise argparse.ArgumentTypeError("the seconds of a rate curve must increase")
-    return points
+    return [(float(at), float(bpm)) for at, bpm in (one.split(":") for one in text.split(","))]
 
 
 # The arguments of `generate`, whose defaults these repeat so that --help need not load NumPy.

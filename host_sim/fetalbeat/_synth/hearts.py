@@ -30,7 +30,7 @@ def beat_times(
     rate: Rate, seconds: float, wobble: Callable[[float], float], first: float
 ) -> Floats:
     """Beats from `first` on; each interval follows the rate plus `wobble(time)` bpm."""
-    points = np.array([(0, rate)] if isinstance(rate, int | float) else rate, float)
+    points = np.array([(0, rate)] if np.isscalar(rate) else rate, float)
     times, now = [], first
     while now < seconds:
         times.append(now)

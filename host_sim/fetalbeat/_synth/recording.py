@@ -63,7 +63,12 @@ def generate(
     _require("the variability", variability, 0, 3)
     _require("the mains frequency", mains_hz, 10, 1000)
     for rate in (fetal_bpm, maternal_bpm):
-        for bpm in [rate] if isinstance(rate, int | float) else [bpm for _, bpm in rate]:
+        points = np.array([(0, rate)] if np.isscalar(rate) else rate, float)
+        if points.shape[1:] != (2,):
+            raise FetalbeatError("a heart rate is a number, or a list of (second, bpm) points")
+        if not (np.isfinite(points[:, 0]).all() and (np.diff(points[:, 0]) > 0).all()):
+            raise FetalbeatError("the seconds of a rate curve must increase")
+        for bpm in points[:, 1]:
             _require("a heart rate", bpm, 30, 300)
     for level in (fetal_uv, maternal_uv, wander_uv, mains_uv, muscle_uv, contractions_uv):
         _require("an amplitude in µV", level, 0, 100_000)

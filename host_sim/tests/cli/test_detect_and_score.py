@@ -283,3 +283,36 @@ def test_the_scalp_lead_and_the_chest_leads_are_left_out(run, data):
     labour, early = found["records"]
     assert (labour["left_out"], labour["labels"]["heart"]) == (["Direct_1"], "fetal")
     assert (len(early["left_out"]), early["labels"]["heart"]) == (2, "maternal")
+
+
+@pytest.mark.parametrize("force", [[], ["--force"]])
+@pytest.mark.parametrize("kind", ["labels", "link to labels", "signal file", "another record"])
+def test_no_input_is_ever_overwritten(run, folder, made, kind, force):
+    args = [folder / "a01", "--out", folder, "--save", "all"]
+    if kind == "labels":
+        shutil.copy(folder / "a01.fqrs", folder / "a01.fetal")
+        args += ["--labels", "fetal"]
+    elif kind == "link to labels":
+        (folder / "a01.fetal").symlink_to("a01.fqrs")
+    elif kind == "signal file":
+        (folder / "a01.dat").rename(folder / "a01.fetal")
+        header = folder / "a01.hea"
+        header.write_text(header.read_text().replace("a01.dat", "a01.fetal"))
+    else:
+        np.savetxt(folder / "a01.residual.csv", made[0].signal)
+        args.insert(0, folder / "a01.residual.csv")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    _, err = run("detect", *args, *force, status=2)
+    assert ("is an input" in err, "--force" in err) == (True, False)
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_no_page_names_a_folder(run, folder, tmp_path):
+    (folder / "a02.dat").unlink()
+    (folder / "a33.fqrs").write_bytes(b"\0\1\2")
+    run("detect", folder, "--report", status=2)
+    pages = {path.name: path.read_text() for path in Path().glob("*.html")}
+    assert "a02.hea: " in pages["overview.html"]
+    assert "a33.fqrs: " in pages["a33.report.html"]
+    for page in pages.values():
+        assert (tmp_path.name in page, "records/" in page) == (False, False)

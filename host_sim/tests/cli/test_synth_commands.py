@@ -98,3 +98,11 @@ def test_the_demo_finds_both_hearts_and_draws_them(tmp_path, capsys):
     assert (found["fetal_bpm"], found["maternal_bpm"]) == pytest.approx((140, 80), abs=4)
     assert plot.read_bytes().startswith(b"\x89PNG")
     assert "beats found" in run(capsys, "demo", "--method", "classic")[1]
+
+
+def test_the_demo_ends_with_a_report_to_open(tmp_path, capsys):
+    page = tmp_path / "new" / "demo.html"
+    status, out, _ = run(capsys, "demo", "--report", page)
+    assert (status, out.split()[-1]) == (0, page.resolve().as_uri())
+    assert f"fetalbeat {fetalbeat.__version__}" in page.read_text()
+    assert run(capsys, "demo", "--report", page)[0] == 2

@@ -2,15 +2,21 @@
 
 import csv
 import json
+import re
 import shutil
 from contextlib import redirect_stdout
+from datetime import datetime
 from io import StringIO
+from unittest.mock import patch
 
 import numpy as np
 import pytest
+from fetalbeat import Record, Result, analyze
 from fetalbeat._cli.main import main
 from fetalbeat._export.report import strip
+from fetalbeat._pipeline import analyze as pipeline
 from fetalbeat._synth import generate
+from scipy.ndimage import label
 
 pytestmark = pytest.mark.needs("chromium")
 
@@ -32,7 +38,7 @@ PIXELS = """([selector, name]) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
   const rgb = colour(name).match(/\\w\\w/g).map((hex) => parseInt(hex, 16)), found = [];
   for (let i = 0; i < width * height; i++) {
-    if (data[4 * i + 3] > 200 && rgb.every((value, k) => Math.abs(data[4 * i + k] - value) < 20))
+    if (data[4 * i + 3] > 150 && rgb.every((value, k) => Math.abs(data[4 * i + k] - value) < 20))
       found.push([i % width, Math.floor(i / width)]);
   }
   return found;
@@ -208,3 +214,54 @@ def test_the_overview_sorts_and_leads_to_each_report(page, folder):
     page.get_by_role("link", name=NAME).click()
     drawn(page)
     assert page.inner_text("h1") == NAME
+
+
+@pytest.fixture(scope="module")
+def ectopic(folder):
+    """Every tenth beat comes early. It starts just before midnight."""
+    made = generate(60, FS, 2, variability=0)
+    beats = made.fetal - 35 * (np.arange(len(made.fetal)) % 10 == 5)
+    record = Record(made.signal, FS, ["a", "b"], start=datetime(2024, 5, 6, 23, 59, 30))
+    with patch.object(pipeline, "find_beats", return_value=Result(FS, beats, made.maternal)):
+        analysis = analyze(record)
+    analysis.save_report(folder / "ectopic.report.html")
+    return analysis
+
+
+def test_every_interval_is_drawn_and_those_left_out_are_counted(page, folder, ectopic):
+    open_report(page, folder, "ectopic")
+    assert (ectopic.intervals, ectopic.intervals_left_out) == (139, 28)
+    assert page.locator(".card:has-text('Irregular') b").first.inner_text() == "20.1%"
+    assert page.locator("#intervals td").all_inner_texts() == ["139", "111", "28", "0", "0"]
+
+    def blobs(selector, name):
+        x, y = pixels(page, selector, name).T
+        image = np.zeros((y.max() + 1, x.max() + 2))
+        image[y, x] = image[y, x + 1] = 1  # a line of the grid may show through a dot
+        return label(image, np.ones((3, 3)))[1]
+
+    assert blobs("#intervals > canvas", "irregular") == 28
+    assert blobs("#intervals > canvas", "fetal") == 111
+    assert blobs("#poincare canvas", "irregular") == 3  # into, between and out of the two
+
+
+def test_the_clock_is_shown_and_passes_midnight(page, folder, ectopic):
+    open_report(page, folder, "ectopic")
+    assert "from 2024-05-06 23:59:30" in page.inner_text(".about")
+    assert page.inner_text("#strip output") == "23:59:30.0 to 23:59:40.0"
+    for _ in range(5):
+        page.click("[name=next_irregular]")
+    drawn(page)
+    # The strip starts 5 s before the third early beat.
+    assert page.inner_text("#strip output").startswith("23:59:35.")
+    page.click("#intervals > canvas", position={"x": rates_x(page, 75), "y": 100})
+    drawn(page)
+    assert re.fullmatch(r"00:00:(09|10)\.\d to 00:00:(19|20)\.\d", page.inner_text("#strip output"))
+
+
+def test_the_page_fits_a_phone(page, folder):
+    page.set_viewport_size({"width": 360, "height": 640})
+    open_report(page, folder)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    start, end = shown(page)
+    assert end - start == pytest.approx(3, abs=0.1)
