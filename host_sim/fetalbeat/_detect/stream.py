@@ -1,8 +1,7 @@
 """The streaming detector: µV at any rate in, results out."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,8 +16,6 @@ from .lead_reduction import CORE_LEADS, MAX_INPUT_LEADS, LeadReduction
 from .methods import core_config
 from .result import Result
 
-Stages = dict[str, NDArray[Any]]
-
 _BLOCK = 2**16
 # Nearly every set A record on which a method locks at all has its first beats by then.
 _LOCK_S = {Method.ADAPTIVE: 8, Method.CLASSIC: 12}
@@ -32,7 +29,6 @@ class Stream:
     first sample of the first block.
     """
 
-    _stages: Collection[str] = ()
     _checks_size = True
 
     def __init__(
@@ -58,7 +54,7 @@ class Stream:
         self._reduction = LeadReduction(self._fs, self._leads, CORE_LEADS[config.method])
         config = replace(config, leads=len(self._reduction.chosen))
         self._resampler = None if native else Resampler(self._fs, FS, config.leads)
-        self._engine = open_engine(engine, config, self._stages)
+        self._engine = open_engine(engine, config)
         self._lock_s = _LOCK_S[config.method]
         self._count = 0
         self._flushed = False
@@ -137,47 +133,16 @@ class Stream:
         return "no fetal signal that can be trusted"
 
 
-class _TracedStream(Stream):
-    """A stream that also keeps the values of some stages."""
-
-    _checks_size = False  # its callers have read the signal, and the reader checks
-
-    def __init__(
-        self, fs: float, leads: int, method: str, engine: str, stages: Collection[str]
-    ) -> None:
-        self._stages = stages
-        self._kept: list[Stages] = []
-        super().__init__(fs, leads, method, engine)
-
-    def _result(self, output: Output) -> Result:
-        self._kept.append(output.stages)
-        return super()._result(output)
-
-    def take_stages(self) -> Stages:
-        kept, self._kept = self._kept, []
-        nothing = np.empty(0, np.int16)
-        return {
-            name: np.concatenate([part.get(name, nothing) for part in kept])
-            for name in self._stages
-        }
+class _ReadStream(Stream):
+    _checks_size = False  # the reader has done so
 
 
 def run_blocks(
-    blocks: Iterable[ArrayLike],
-    fs: float,
-    leads: int,
-    method: str = "adaptive",
-    engine: str | None = None,
-    stages: Collection[str] = (),
-) -> Iterator[tuple[Result, Stages]]:
-    """Yield what each block, and then the flush, made: a result and the stages asked for.
-
-    "front_end" and "residual" are at 250 Hz, leads interleaved, in steps of STEP_UV.
-    """
-    stream = _TracedStream(fs, leads, method, "c" if engine is None else engine, stages)
-    for block in blocks:
-        yield stream.push(block), stream.take_stages()
-    yield stream.flush(), stream.take_stages()
+    blocks: Iterable[ArrayLike], fs: float, leads: int, method: str, engine: str | None
+) -> Result:
+    """Stream a whole recording that was read already, in blocks of µV."""
+    stream = _ReadStream(fs, leads, method, "c" if engine is None else engine)
+    return join([*map(stream.push, blocks), stream.flush()])
 
 
 def join(results: Iterable[Result]) -> Result:

@@ -12,7 +12,7 @@ from . import papers
 from .lead_reduction import most_abdominal
 from .methods import is_paper_method
 from .result import Result
-from .stream import Stream, join, run_blocks
+from .stream import Stream, run_blocks
 
 
 def detect(
@@ -55,8 +55,7 @@ def find_beats(
             yield block
             progress(len(block) / source.length)
 
-    steps = run_blocks(blocks(), source.fs, len(source.names), method, engine)
-    return join(result for result, _ in steps)
+    return run_blocks(blocks(), source.fs, len(source.names), method, engine)
 
 
 def engine_name(method: str, engine: str | None) -> str:

@@ -10,8 +10,9 @@ from fetalbeat._analyse.scoring import match
 from fetalbeat._cli.main import main
 from fetalbeat._core import Config, Method
 from fetalbeat._detect.engines import open_engine
-from fetalbeat._detect.stream import run_blocks
+from fetalbeat._detect.methods import core_config
 from fetalbeat._read import find_records, is_reliable, read_labels
+from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 
 PARTS = ("lo1", "lo2", "lo3"), ("no1", "no2", "no3", "no4"), ("ds1", "ds1a", "ds1b", "ds2")
@@ -89,8 +90,10 @@ def test_losing_every_lead_is_announced():
 
 def test_the_residual_is_the_whole_record_without_the_mother():
     def stages(signal):
-        steps = list(run_blocks([signal], 250, 4, "classic", stages=["front_end", "residual"]))
-        return [np.concatenate([one[name] for _, one in steps]) for name in steps[0][1]]
+        names = ["front_end", "residual"]
+        engine = open_engine("c", core_config("classic", 250, 4), names)
+        outputs = engine.push(as_nanovolts(signal)), engine.flush()
+        return [np.concatenate([one.stages[name] for one in outputs]) for name in names]
 
     (mixed, residual), (rest, _) = stages(MADE.signal), stages(MADE.signal - MADE.parts["maternal"])
     assert len(residual) == len(mixed)

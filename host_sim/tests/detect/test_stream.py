@@ -9,7 +9,7 @@ from fetalbeat._analyse.scoring import match
 from fetalbeat._core import FS, MISSING, Config, Method
 from fetalbeat._detect import stream as _stream
 from fetalbeat._detect.methods import core_config
-from fetalbeat._detect.stream import core_input, join, run_blocks
+from fetalbeat._detect.stream import core_input, join
 from fetalbeat._read.samples import as_nanovolts
 from fetalbeat._synth import generate
 
@@ -102,16 +102,6 @@ def test_a_record_without_beats_says_why(signal, fs, method):
         assert len(result.fetal) == 0
         assert reason in result.reason
     assert detect(signal, 1000, method).reason is None
-
-
-def test_stages_come_block_by_block(signal):
-    stages = ("front_end", "residual")
-    results, parts = zip(
-        *run_blocks(np.split(signal, 4), 1000, 4, METHOD, None, stages), strict=True
-    )
-    assert_same(join(results), detect(signal, 1000, METHOD))
-    for name in stages:
-        assert sum(len(part[name]) for part in parts) >= 20 * FS * 4
 
 
 def test_core_input_is_what_a_stream_hands_on():
