@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import FetalbeatError
+from .._export.atomic import check_free, target_of
 
 if TYPE_CHECKING:
     from .._read import Recording
@@ -22,7 +23,7 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 
 
 def add_engine(parser: argparse.ArgumentParser) -> None:
-    """`args.engine` is None unless given, which `detect` and `run_blocks` take as the default."""
+    """`args.engine` is None unless given, which `detect` and `analyze` take as the default."""
     parser.add_argument(
         "--engine", help="c (the default), fixed, float, or an emulated target such as cortex-m4"
     )
@@ -54,10 +55,9 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 
 def check_plot(path: Path, force: bool) -> None:
     """Refuse a --plot that could not be saved, before any long run."""
-    from .._export.atomic import check_free  # here, so that --help does not wait for NumPy
-
-    if path.suffix.lower() not in _PLOT_TYPES:
-        raise FetalbeatError(f"the plot's name must end in {', '.join(_PLOT_TYPES)}: {path}")
+    for name in path, target_of(path):  # so that no link leads it onto a recording
+        if name.suffix.lower() not in _PLOT_TYPES:
+            raise FetalbeatError(f"the plot's name must end in {', '.join(_PLOT_TYPES)}: {name}")
     check_free([path], force)
 
 

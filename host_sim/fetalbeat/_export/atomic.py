@@ -9,13 +9,19 @@ from pathlib import Path
 from .._errors import FetalbeatError
 
 
+def target_of(path: str | Path) -> Path:
+    """The file that writing to `path` replaces: links and ".." followed, existing or not."""
+    return Path(os.path.realpath(path))
+
+
 def check_free(paths: Iterable[str | Path], force: bool = False) -> None:
     """Refuse now, before any long work, what `writing` would refuse."""
-    for path in map(Path, paths):
-        if path.exists() and not path.is_file():
-            kind = "a folder" if path.is_dir() else "not a regular file"
+    for path in paths:
+        target = target_of(path)
+        if target.exists() and not target.is_file():
+            kind = "a folder" if target.is_dir() else "not a regular file"
             raise FetalbeatError(f"cannot write {path}: it is {kind}")
-        if not force and os.path.lexists(path):
+        if not force and (os.path.lexists(path) or target.exists()):
             raise FetalbeatError(f"{path} exists: use --force to overwrite it")
 
 
@@ -23,7 +29,8 @@ def check_inputs_kept(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     """Refuse an output that is an input under any name, however much force is used."""
     read = {_identity(path) for path in inputs if path.exists()}
     for path in outputs:
-        if path.exists() and _identity(path) in read:
+        target = target_of(path)
+        if target.exists() and _identity(target) in read:
             raise FetalbeatError(
                 f"will not overwrite {path}: it is an input (a recording or its labels),"
                 " so write somewhere else"
@@ -42,7 +49,7 @@ def writing(path: str | Path, force: bool = False) -> Iterator[Path]:
     Missing folders are made. For files that belong together, nest these or use an ExitStack.
     """
     check_free([path], force)
-    target = Path(os.path.realpath(path))
+    target = target_of(path)
     temporary = target.with_name(f".fetalbeat-{secrets.token_hex(6)}{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

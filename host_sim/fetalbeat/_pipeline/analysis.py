@@ -15,7 +15,7 @@ from .._analyse.wideband import excerpt
 from .._detect.result import Result
 from .._errors import FetalbeatError
 from .._export import tables, wording
-from .._export.atomic import check_inputs_kept
+from .._export.atomic import check_inputs_kept, target_of
 from .._export.save import reserved, write_files
 from .._read.recording import MAX_READ_VALUES
 
@@ -86,7 +86,7 @@ class Analysis(Figures):
         if start_s is not None:
             self._span(start_s, math.inf)
         check_inputs_kept([file], self._found.inputs)
-        if file.is_file() and not overwrite:
+        if target_of(file).is_file() and not overwrite:
             raise FetalbeatError(f"{file} exists: pass overwrite=True to replace it")
         with reserved({"report.html": file}, overwrite) as files:
             write_files(self._found, files, start_s)

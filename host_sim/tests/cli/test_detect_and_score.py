@@ -286,9 +286,10 @@ def test_the_scalp_lead_and_the_chest_leads_are_left_out(run, data):
 
 
 @pytest.mark.parametrize("force", [[], ["--force"]])
+@pytest.mark.parametrize("out", ["", "absent/.."])
 @pytest.mark.parametrize("kind", ["labels", "link to labels", "signal file", "another record"])
-def test_no_input_is_ever_overwritten(run, folder, made, kind, force):
-    args = [folder / "a01", "--out", folder, "--save", "all"]
+def test_no_input_is_ever_overwritten(run, folder, made, kind, out, force):
+    args = [folder / "a01", "--out", folder / out, "--save", "all"]
     if kind == "labels":
         shutil.copy(folder / "a01.fqrs", folder / "a01.fetal")
         args += ["--labels", "fetal"]

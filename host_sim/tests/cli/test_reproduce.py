@@ -42,6 +42,14 @@ def test_plesinger_gains_from_its_repairs(generated_set, capsys):
     assert steps[0][2] < 98 < steps[-1][2]
 
 
+def test_a_plot_never_goes_through_a_link_onto_a_recording(generated_set, capsys):
+    header = next(generated_set.rglob("*.hea"))
+    before = header.read_bytes()
+    (generated_set / "link.png").symlink_to(header)
+    assert main(["reproduce", "plesinger", "--data", ".", "--plot", "link.png", "--force"]) == 2
+    assert (header.name in capsys.readouterr().err, header.read_bytes()) == (True, before)
+
+
 def test_a_plot_is_only_overwritten_by_force(generated_set, capsys):
     plot = generated_set / "mine.svg"
     plot.write_text("precious")

@@ -16,6 +16,13 @@ def test_overwriting_takes_force(tmp_path):
     assert list(path.parent.iterdir()) == [path]
 
 
+def test_a_path_through_an_absent_folder_overwrites_nothing_unasked(tmp_path):
+    (tmp_path / "a.txt").write_text("old")
+    with pytest.raises(FetalbeatError, match="--force"):
+        atomic.write(tmp_path / "absent" / ".." / "a.txt", "new")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
 def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path):
     path = tmp_path / "a.txt"
     path.write_text("old")
