@@ -131,7 +131,7 @@ def maternal_beats(leads: Floats, fs: int) -> Beats:
     def beats_in(signal: Floats) -> Beats:
         level = peak_level(signal, round(1.5 * fs))
         threshold = 0.6 * np.maximum(level, 0.5 * np.median(level))
-        return require_maternal(peaks_above(signal, threshold, round(0.35 * fs)))
+        return require_maternal(peaks_above(signal, threshold, round(0.29 * fs)))
 
     half = round(0.06 * fs)
     beat = np.median(windows(band, beats_in(np.linalg.norm(band, axis=0)), half, half), axis=1)

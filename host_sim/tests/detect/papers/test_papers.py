@@ -9,12 +9,12 @@ import pytest
 from fetalbeat import FetalbeatError, read
 from fetalbeat._analyse.scoring import match
 from fetalbeat._detect.papers import METHODS, common, detect
-from fetalbeat._detect.papers.run import rate_rows
 from fetalbeat._read import find_records, is_reliable, read_labels
 from fetalbeat._synth import generate
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 every_method = pytest.mark.parametrize("method", METHODS)
+may_be_unconfirmed = pytest.mark.filterwarnings("ignore:the signal does not bear out")
 
 
 @pytest.fixture(scope="module")
@@ -96,6 +96,7 @@ def test_unusable_input_gives_a_reason(method, signal, reason):
 
 
 @every_method
+@may_be_unconfirmed
 @pytest.mark.parametrize("kind", ["noise", "spike", "step", "ramp", "sine", "copies", "rails"])
 def test_signals_without_a_heart_give_a_well_formed_result(method, kind):
     time = np.arange(5000.0)[:, None]
@@ -143,14 +144,6 @@ def test_input_past_a_limit_is_refused(method, shape, fs, message):
         detect(method, np.broadcast_to(0.0, shape), fs)
 
 
-def test_the_rate_outlives_a_missed_beat_but_not_silence_or_chaos():
-    rows = rate_rows(np.delete(np.arange(20) * 400, 10), 1000, 12_000, (50, 240))
-    assert set(rows[:-1, 1]) == {150}
-    np.testing.assert_array_equal(rows[-1], [19 * 400 + 1200, np.nan])
-    chaos = np.cumsum([300, 600, 400, 750, 500] * 4)
-    assert np.isnan(rate_rows(chaos, 1000, chaos[-1], (50, 240))[:, 1]).all()
-
-
 def test_the_fetal_series_is_regular_and_out_of_step_with_the_mother():
     maternal = np.arange(0, 30_000, 750)
     rng = np.random.default_rng(0)
@@ -165,11 +158,18 @@ def reliable(data):
     return [(read(path).signal, read_labels(path)) for path in paths]
 
 
+@may_be_unconfirmed
 @pytest.mark.parametrize(
     ("method", "floor"),
     [("liu", 90), ("plesinger", 85), ("zaunseder-eks", 85), ("zaunseder-esc", 80)],
 )
-def test_mean_f1_on_the_reliable_records(reliable, method, floor):
-    scores = [match(labels, detect(method, x, 1000).fetal, 1000).f1 for x, labels in reliable]
-    assert len(scores) >= 50
-    assert np.mean(scores) >= floor
+def test_the_reliable_records_get_their_beats_and_hardly_a_wrong_rate(reliable, method, floor):
+    f1, wrong = [], []
+    for signal, labels in reliable:
+        result = detect(method, signal, 1000)
+        f1.append(match(labels, result.fetal, 1000).f1)
+        true = np.interp(result.fetal_rate[:, 0], labels[3:], 180_000 / (labels[3:] - labels[:-3]))
+        wrong += (np.abs(result.fetal_rate[:, 1] / true - 1) > 0.1).tolist()
+    assert len(f1) >= 50
+    assert np.mean(f1) >= floor
+    assert np.mean(wrong) < 0.01

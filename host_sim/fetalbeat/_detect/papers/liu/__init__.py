@@ -17,7 +17,7 @@ Left open, and our choice:
 - The parabola spans 71 ms for the mother and 31 ms for the fetus. The thresholds are 0.8 and 0.7
   of the usual peak after the logarithm. The adaptive one is the level with the smallest deviation.
   A signal's polarity is that of its taller peaks.
-- The refractory period is 350 ms for the mother. For the fetus, five from 200 to 800 ms are tried,
+- The refractory period is 290 ms for the mother. For the fetus, five from 200 to 800 ms are tried,
   and their sequences are compared as the leads' are.
 - A lead's own maternal R peak is its extreme of the usual polarity within 50 ms of the candidate.
 - The revision is given only by a citation. Ours drops a peak between two intervals that are 15 %

@@ -27,7 +27,7 @@ class Heart:
     """The lowest peak that the revision takes for a missed beat."""
 
 
-MOTHER = Heart(qrs=71, refractory=(350,), longest_rr=1500, threshold=0.8, weakest=0.4)
+MOTHER = Heart(qrs=71, refractory=(290,), longest_rr=1500, threshold=0.8, weakest=0.4)
 FETUS = Heart(
     qrs=31, refractory=REFRACTORY_MS, longest_rr=LONGEST_RR_MS, threshold=0.7, weakest=0.2
 )

@@ -6,7 +6,8 @@ derivatives. Peaks of a combined score (CS) show the sign of the fetal QRS in ea
 the multi-channel shape (MS), and the shape response (SR) rises where the leads agree with it. A
 strict preliminary list of SR peaks is then repaired three times: isolated beats get neighbours,
 groups are extended, and misidentified beats are moved. The preliminary list's share of all beats
-is the reliability, which is also each beat's quality in the result.
+is the reliability, which is also each beat's quality in the result. The paper's intervals of 300 to
+550 ms hold it to 109 to 200 bpm.
 
 Left open, and our choice:
 - The filtering: a mains comb and 8 to 60 Hz. Extremes are counted before it.
@@ -39,6 +40,7 @@ from . import annotations, channels
 FS = 1000
 BAND_HZ = (8, 60)
 MIN_LEADS = 2
+FETAL_BPM = (60 * FS // annotations.LONGEST_RR, 60 * FS // annotations.SHORTEST_RR)
 
 
 @dataclass(frozen=True, eq=False)
