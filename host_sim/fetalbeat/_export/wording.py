@@ -49,7 +49,7 @@ def facts(summary: Summary) -> Iterator[tuple[str, str]]:
     yield "method", f"{summary['method']}, {summary['engine']} engine"
     for heart in ("fetal", "maternal"):
         beats, bpm = count(len(summary[heart]), "beat"), summary[f"{heart}_bpm"]
-        text = f"{beats}, {'too few for a rate' if bpm is None else f'{bpm:.1f} bpm'}"
+        text = f"{beats}, {'no steady rate' if bpm is None else f'{bpm:.1f} bpm'}"
         if not summary[heart]:
             text = f"no beats: {summary['reason']}" if heart == "fetal" else "no beats"
         elif heart == "fetal" and bpm:
