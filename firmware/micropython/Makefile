@@ -1,4 +1,4 @@
-# Builds build/ARCH/fetalbeat.mpy for each ARCH. See docs/micropython.md.
+# Builds build/ARCH/fetalbeat.mpy for each ARCH. See docs/porting.md.
 ARCHS ?= x64 armv6m armv7emsp
 PYTHON ?= python3
 BUILD ?= build

@@ -1,7 +1,7 @@
 """Print the fetal and maternal heart rates from an ADS1299 on a pyboard's first SPI bus.
 
 For research; not a medical device. A worn board runs on a battery, never on a wired supply.
-The electrodes are wired as in docs/firmware.md: channels 1 to 4, each with its own N input.
+The electrodes are wired as in docs/firmware.md: channels 1 to 4, their N inputs joined.
 """
 
 import time
@@ -13,12 +13,14 @@ from machine import SPI, Pin
 
 CS_PIN, DRDY_PIN = "X5", "X4"
 FS, LEADS = 250, 4
+JOINED_REFERENCE = True  # False for four separate pairs
 RING = 128  # frames, or half a second; a power of two
 COUNT_MASK = 0xFFFFFF  # the counters wrap, so that they stay small integers
 FRAME_BYTES = 3 + 3 * 8  # a chip with fewer channels sends the first ones in the same places
 RAIL = 0x800000 - 0x10000  # the amplifier may saturate just short of the last code
 
-RESET, START, RDATAC, SDATAC, RREG, WREG = 0x06, 0x08, 0x10, 0x11, 0x20, 0x40
+WAKEUP, STANDBY, RESET, START = 0x02, 0x04, 0x06, 0x08
+RDATAC, SDATAC, RREG, WREG = 0x10, 0x11, 0x20, 0x40
 ID, CONFIG3 = 0x00, 0x03
 SETTINGS = (
     (0x01, 0x96),  # CONFIG1: 250 Hz
@@ -30,7 +32,7 @@ SETTINGS = (
     (0x0D, 0x0F),  # BIAS_SENSP
     (0x0E, 0x0F),  # BIAS_SENSN
     (0x0F, 0x0F),  # LOFF_SENSP
-    (0x10, 0x0F),  # LOFF_SENSN
+    (0x10, 0x01 if JOINED_REFERENCE else 0x0F),  # LOFF_SENSN: one sink for each electrode
     (0x17, 0x02),  # CONFIG4: lead-off comparators on
 )
 
@@ -54,10 +56,19 @@ class Ads1299:
         time.sleep_us(20)
         return reply[-1]
 
+    def reset(self) -> None:
+        for opcode in (WAKEUP, SDATAC, RESET, SDATAC):
+            self.command(opcode)
+
+    def stop(self) -> None:
+        """Turn off the bias drive and the lead-off currents, which flow through the wearer."""
+        self.drdy.irq(None)
+        self.reset()
+        self.command(STANDBY)
+
     def start(self) -> None:
         time.sleep_ms(1000)  # VCAP1 charges
-        self.command(RESET)
-        self.command(SDATAC)
+        self.reset()
         # The ADS129x has the same pins, but its registers would drive other currents.
         if self.command(RREG | ID, 0, 0) & 0x1F not in (0x1C, 0x1D, 0x1E):
             raise OSError("no ADS1299 answers")
@@ -81,7 +92,8 @@ class Ads1299:
 def convert(frame: bytearray, samples_nv: "array[int]") -> None:
     """Frame to nanovolts, in small integers so that nothing is allocated."""
     status = frame[0] << 16 | frame[1] << 8 | frame[2]  # 1100, 8 P bits, 8 N bits, 4 GPIO
-    lead_off = status >> 12 | status >> 4 if status >> 20 == 0xC else 0xFF
+    n_off = (status >> 4 & 1) * 0xFF if JOINED_REFERENCE else status >> 4
+    lead_off = status >> 12 | n_off if status >> 20 == 0xC else 0xFF
     for lead in range(LEADS):
         at = 3 + 3 * lead
         code = ((frame[at] << 16 | frame[at + 1] << 8 | frame[at + 2]) ^ 0x800000) - 0x800000
@@ -101,9 +113,9 @@ def main() -> None:
     detector = fetalbeat.Detector(FS, LEADS, show)
     samples_nv, lost = array("i", [0] * LEADS), array("i", [fetalbeat.MISSING] * LEADS)
     adc = Ads1299()
-    adc.start()
-    taken, last_frame = 0, time.ticks_ms()
     try:
+        adc.start()
+        taken, last_frame = 0, time.ticks_ms()
         while time.ticks_diff(time.ticks_ms(), last_frame) < 1000:
             if taken == adc.written:
                 machine.idle()
@@ -114,7 +126,7 @@ def main() -> None:
             taken, last_frame = (taken + 1) & COUNT_MASK, time.ticks_ms()
         raise OSError("DRDY has stopped")
     finally:
-        adc.drdy.irq(None)
+        adc.stop()
 
 
 if __name__ == "__main__":

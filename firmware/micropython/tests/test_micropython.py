@@ -140,6 +140,7 @@ def test_the_example_reads_an_ads1299(micropython, tmp_path):
     ]
     assert [line for line in done.stdout.splitlines() if "ms: fetal" in line] == expected != []
     assert "DRDY has stopped" in done.stdout + done.stderr
+    assert "standby, with 0 registers set" in done.stdout
     done = example(0x92)  # an ADS1298
     assert "no ADS1299 answers" in done.stdout + done.stderr
 

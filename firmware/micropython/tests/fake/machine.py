@@ -1,6 +1,7 @@
 """MicroPython's `machine` with an ADS1299 attached, whose frames come from the file FRAMES.
 
 It is wired as docs/firmware.md says, and reports only the electrodes that it is told to watch.
+It starts in standby, as an earlier run leaves it, and prints its state when it returns there.
 """
 
 import os
@@ -8,7 +9,7 @@ import os
 frames = open(os.getenv("FRAMES"), "rb")  # noqa: PTH123, SIM115
 registers = bytearray(24)
 registers[0] = int(os.getenv("CHIP_ID"))
-chip = {"continuous": True, "started": False, "frame": b"", "handler": None}
+chip = {"continuous": True, "started": False, "standby": True, "frame": b"", "handler": None}
 
 
 class Pin:
@@ -30,7 +31,15 @@ class SPI:
 
     def write_readinto(self, data, reply):
         opcode = data[0]
-        if opcode in (0x06, 0x10, 0x11):  # RESET, RDATAC, SDATAC
+        if chip["standby"]:
+            chip["standby"] = opcode != 0x02
+        elif opcode == 0x04:
+            chip["standby"] = True
+            print("standby, with", sum(map(bool, registers[1:])), "registers set")
+        elif opcode == 0x06:  # RESET
+            registers[1:] = bytes(23)
+            chip["continuous"], chip["started"] = True, False
+        elif opcode in (0x10, 0x11):  # RDATAC, SDATAC
             chip["continuous"] = opcode != 0x11
         elif opcode == 0x08:
             chip["started"] = True
@@ -41,6 +50,7 @@ class SPI:
 
     def readinto(self, buffer):
         assert not registers[0x15] & 0x20, "SRB1 has no electrode"
+        assert registers[0x10] in (1, 2, 4, 8), "a joined reference takes one sink"
         buffer[:] = chip["frame"]
         watched = 0xF00000 | registers[0x0F] << 12 | registers[0x10] << 4
         for at in range(3):
