@@ -1,11 +1,13 @@
 """Shared by every test folder: the public recordings, and tests that cannot run here.
 
 A test that uses the `data` fixture needs the recordings in FETALBEAT_DATA; one marked
-`needs("program")` needs that program. Elsewhere they are left out and named. In CI that fails.
+`needs("program")` needs that program, or C header. Elsewhere they are left out and named. In CI
+that fails.
 """
 
 import os
 import shutil
+import subprocess
 from collections import Counter
 from pathlib import Path
 
@@ -29,11 +31,18 @@ def data():
     return Path(folder).resolve()
 
 
+def is_installed(name):
+    if not name.endswith(".h"):
+        return shutil.which(name)
+    include = ["cc", "-E", "-xc", "-include", name, os.devnull]
+    return shutil.which("cc") and subprocess.run(include, capture_output=True).returncode == 0
+
+
 def pytest_runtest_setup(item):
     for mark in item.iter_markers("needs"):
-        for program in mark.args:
-            if not shutil.which(program):
-                pytest.skip(f"they need {program}")
+        for name in mark.args:
+            if not is_installed(name):
+                pytest.skip(f"they need {name}")
 
 
 def pytest_runtest_logreport(report):

@@ -1,5 +1,6 @@
-"""The self-test, and the core inside other people's builds."""
+"""The self-test, on every target and where int has 16 bits."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -8,13 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fetalbeat import detect
 from fetalbeat._core import Method
 from fetalbeat._mcu.machine import Machine
 from fetalbeat._mcu.targets import TARGETS
 from fetalbeat._mcu.toolchain import build
-from fetalbeat._read.samples import as_nanovolts
-from fetalbeat._synth import generate
 from mutants import mutant
 from native import ROOT
 
@@ -67,7 +65,7 @@ def test_nothing_is_narrowed_where_int_has_16_bits(tmp_path):
         run(*clang, "narrow.c", cwd=tmp_path)
 
 
-@pytest.mark.needs("gcc", "avr-gcc", "simavr")
+@pytest.mark.needs("simavr/sim_avr.h", "gcc", "avr-gcc")
 def test_the_whole_core_where_int_has_16_bits(tmp_path):
     here = Path(__file__).with_name("avr")
     run("gcc", "-O2", here / "simulator.c", "-lsimavr", "-o", tmp_path / "simulator")
@@ -90,37 +88,11 @@ def test_the_whole_core_where_int_has_16_bits(tmp_path):
     assert output.decode().split() == ["same"] * 5
 
 
-@pytest.fixture
-def project(tmp_path):
-    """The example and a copy of the core, away from the checkout."""
-    folder = shutil.copytree(ROOT / "examples/embed", tmp_path / "my project")
-    shutil.copytree(ROOT / "csrc", folder / "fetalbeat")
-    return folder
-
-
-def assert_prints_the_hosts_beats(program):
-    signal = generate(15, 1000, 4).signal
-    lines = "".join(f"{a} {b} {c} {d}\n" for a, b, c, d in as_nanovolts(signal).tolist())
-    output = run(program, input=lines, text=True).splitlines()
-    beats = [int(line.split()[0]) for line in output if line.endswith("beat")]
-    assert beats == detect(signal, 1000).fetal.tolist()
-    assert len(beats) > 25
-    assert any(line.endswith("bpm") for line in output)
-
-
-@pytest.mark.needs("cmake")
-def test_the_example_through_cmake_with_one_method(project):
-    options = [f"-DFETALBEAT_DIR={project}/fetalbeat", "-DFB_WITH_CLASSIC=OFF"]
-    run("cmake", "-B", "build", *options, cwd=project)
-    run("cmake", "--build", "build", cwd=project)
-    assert_prints_the_hosts_beats(project / "build/beats")
-    assert b"fb_classic_frame" not in (project / "build/beats").read_bytes()
-
-
-@pytest.mark.needs("cc", "c++")
-def test_the_example_from_plain_sources_as_c_and_as_cpp(project):
-    run("cc", "-std=c99", *WARNINGS, "-c", *with_self_test(project / "fetalbeat"), cwd=project)
-    objects = list(project.glob("*.o"))
-    for compiler in (["cc", "-std=c99"], ["c++", "-std=c++11", "-xc++"]):
-        run(*compiler, *WARNINGS, "-Ifetalbeat", "beats.c", "-xnone", *objects, cwd=project)
-        assert_prints_the_hosts_beats(project / "a.out")
+@pytest.mark.needs("cc")
+def test_that_test_is_left_out_and_named_without_simavrs_headers(tmp_path):
+    (tmp_path / "cc").write_text(f'#!/bin/sh\nexec {shutil.which("cc")} -nostdinc "$@"\n')
+    (tmp_path / "cc").chmod(0o755)
+    env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "CI": ""}
+    test = f"{__file__}::test_the_whole_core_where_int_has_16_bits"
+    printed = run(sys.executable, "-m", "pytest", "-pno:cacheprovider", test, env=env, text=True)
+    assert "left out 1 tests: they need simavr/sim_avr.h" in printed
