@@ -4,14 +4,14 @@ PYTHON ?= python3
 PYTEST_ARGS ?= -n auto
 CORE = pyproject.toml setup.py $(wildcard csrc/*.[ch] csrc/*/*.[ch] csrc/dsp/arch/*.h host_sim/binding/*.*)
 C_FILES = $(shell find bitexact_tests csrc examples firmware host_sim tools -name build -prune \
-	-o \( -name '*.[ch]' -o -name '*.cpp' \) -print)
+	-o \( -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino' \) -print)
 WARNINGS = -std=c99 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wvla -Werror
 
 ESLINT = eslint@9.39.1 @eslint/js@9.39.1 globals@16.5.0
 UV_INSTALL = .venv-lowest/bin/uv pip install --quiet --python .venv-lowest --only-binary :all:
 SMOKE = .venv-lowest/bin/python -m pytest -q --disable-warnings host_sim/tests/test_smoke.py
 
-.PHONY: demo test test-lowest lint lint-js firmware flash qemu micropython clean
+.PHONY: demo test test-lowest lint lint-js firmware flash qemu arduino micropython clean
 
 demo: .venv-demo/ready
 	@.venv-demo/bin/fetalbeat demo --report build/demo.html --force
@@ -53,12 +53,15 @@ lint-js:
 firmware flash qemu:
 	@$(MAKE) --no-print-directory -C firmware $@
 
+arduino:
+	@$(PYTHON) tools/make_arduino.py build
+
 micropython: .venv-test/ready
 	@$(MAKE) --no-print-directory -C firmware/micropython PYTHON="$(CURDIR)/.venv-test/bin/python"
 
 clean:
-	rm -rf .venv-demo .venv-lowest .venv-test build firmware/build firmware/micropython/build \
-		host_sim/fetalbeat/*.so
+	rm -rf .venv-demo .venv-lowest .venv-renode .venv-test build firmware/build \
+		firmware/micropython/build host_sim/fetalbeat/*.so
 
 .venv-demo/ready: EXTRAS =
 .venv-test/ready: EXTRAS = [test,lint,micropython]

@@ -25,7 +25,10 @@ ffi.cdef(re.sub(r"#include.*", "", (FIRMWARE / "virtual/model.h").read_text(enco
 
 def require_tools() -> None:
     if not find_spec("unicorn"):
-        raise FetalbeatError("the virtual board needs an emulator: pip install '.[mcu]'")
+        raise FetalbeatError(
+            "the virtual board needs an emulator:"
+            " in your clone of fetalbeat, run pip install '.[mcu]'"
+        )
     for program, package in _PROGRAMS.items():
         if not shutil.which(program):
             raise FetalbeatError(f"the virtual board needs {program} (Debian: {package})")
