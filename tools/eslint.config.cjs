@@ -1,4 +1,5 @@
 // For `make lint-js`. A page joins the scripts of a folder into one, so each sees the others' names.
+// The live view also loads the report's scripts that draw.
 
 const fs = require("node:fs");
 const path = require("node:path");
@@ -8,6 +9,7 @@ const globals = require("globals");
 const scripts = fs.readdirSync("host_sim", { recursive: true })
   .filter((name) => name.endsWith(".js"))
   .map((name) => path.join("host_sim", name));
+const drawing = ["plot.js", "rates.js", "strip.js"];
 
 function declared(file) {
   const found = fs.readFileSync(file, "utf8").matchAll(/^(?:async )?(?:const|let|class|function) (\w+)/gm);
@@ -15,7 +17,8 @@ function declared(file) {
 }
 
 module.exports = scripts.map((file) => {
-  const siblings = scripts.filter((other) => other !== file && path.dirname(other) === path.dirname(file));
+  const isSeen = (other) => path.dirname(other) === path.dirname(file) || drawing.includes(path.basename(other));
+  const siblings = scripts.filter((other) => other !== file && isSeen(other));
   return {
     files: [file],
     languageOptions: {

@@ -21,7 +21,7 @@ const record = {
   labels: [], missed: new Float64Array(), extra: new Float64Array(),
 };
 const trace = { leads: [], heights: [], mains: [], end: 0, fs: 250, heardAt: 0 };
-let status = null; // the latest, while it holds
+let latest = null; // the last status, while it holds
 let silence = null;
 let ratesMoved = true;
 
@@ -52,22 +52,22 @@ function showElectrodes(states) {
 }
 
 function showStatus() {
-  showRate("fetal", status.fetal_bpm);
-  showRate("maternal", status.maternal_bpm);
-  element("#quality").textContent = status.fetal_bpm ? `quality ${status.quality}` : "";
-  element("#about").textContent = `Firmware ${status.firmware} · ${status.fs} Hz`;
-  showElectrodes(status.electrodes);
-  if (status.adc === "starting") showState("starting", ...SIGNALS.starting);
-  else if (status.adc === "idle") showState("starting", "Stopped", "");
-  else if (status.adc !== "running") showState("fault", "No signal", `The ADS1299 ${status.adc_text}.`);
-  else showState(status.signal, ...(SIGNALS[status.signal] ?? [status.signal, ""]));
+  showRate("fetal", latest.fetal_bpm);
+  showRate("maternal", latest.maternal_bpm);
+  element("#quality").textContent = latest.fetal_bpm ? `quality ${latest.quality}` : "";
+  element("#about").textContent = `Firmware ${latest.firmware} · ${latest.fs} Hz`;
+  showElectrodes(latest.electrodes);
+  if (latest.adc === "starting") showState("starting", ...SIGNALS.starting);
+  else if (latest.adc === "idle") showState("starting", "Stopped", "");
+  else if (latest.adc !== "running") showState("fault", "No signal", `The ADS1299 ${latest.adc_text}.`);
+  else showState(latest.signal, ...(SIGNALS[latest.signal] ?? [latest.signal, ""]));
 }
 
 // Nothing that was known holds any longer.
 function loseLink(reason) {
   clearTimeout(silence);
-  if (status) showElectrodes(Object.fromEntries(Object.keys(status.electrodes).map((name) => [name, "unknown"])));
-  status = null;
+  if (latest) showElectrodes(Object.fromEntries(Object.keys(latest.electrodes).map((name) => [name, "unknown"])));
+  latest = null;
   showRate("fetal", null);
   showRate("maternal", null);
   element("#quality").textContent = "";
@@ -76,7 +76,7 @@ function loseLink(reason) {
 
 function takeStatus(message) {
   const at = Math.floor(message.time * record.rateHz);
-  const held = status && at - record.state.length <= 2; // statuses do not come quite evenly
+  const held = latest && at - record.state.length <= 2; // statuses do not come quite evenly
   const now = {
     state: STATES.indexOf(message.signal),
     fetalRate: message.fetal_bpm ?? NaN,
@@ -89,7 +89,7 @@ function takeStatus(message) {
   for (const heart of ["fetal", "maternal"]) {
     record[heart] = [...record[heart].slice(-60), ...message[heart].map((sample) => sample / message.fs)];
   }
-  status = message;
+  latest = message;
   ratesMoved = true;
   showStatus();
 }
@@ -118,7 +118,7 @@ function drawLead(pen, lead, top, height) {
     pen.box(LEFT - 4, middle - (bar * gain) / 2, 2, bar * gain, "soft");
     pen.text(bar < 1000 ? `${bar} µV` : `${bar / 1000} mV`, LEFT - 7, middle, "right");
   }
-  const state = status?.leads[lead] ?? "unknown";
+  const state = latest?.leads[lead] ?? "unknown";
   const sound = state === "ok" || state === "unknown";
   const remark = sound ? `mains ${trace.mains[lead]} µV` : ELECTRODES[state];
   pen.label(`lead ${lead + 1} · ${remark}`, LEFT + 5, top + 9, sound ? "ink" : "fetal");
