@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import MAX_LEADS, MISSING, Method
-from .._read.leads import USUAL_LEADS
+from .._read.roles import USUAL_LEADS
 
 MAX_INPUT_LEADS = 32
 CORE_LEADS = {Method.ADAPTIVE: 4, Method.CLASSIC: 4}

@@ -24,9 +24,10 @@ from .._detect.result import Result
 from .._detect.whole import check_detector, engine_name, find_beats
 from .._errors import FetalbeatError, FetalbeatWarning
 from .._printable import without_folders
-from .._read import find_labels, read_labels
+from .._read import find_labels
 from .._read.folders import files_of
 from .._read.inputs import Input, open_input
+from .._read.labels import read_reference
 from .._read.leads import Leads
 from .analysis import Analysis
 
@@ -112,13 +113,15 @@ def _reference(source: Input, labels: Any) -> Beats | None:
     if labels is False:
         return None
     if isinstance(labels, str | os.PathLike):
-        return read_labels(source.path or source.name, os.fspath(labels), source.fs)
+        return read_reference(
+            source.path or source.name, os.fspath(labels), source.fs, source.length
+        )
     if labels is not None and labels is not True:
         return np.rint(checked_beats(labels, "the labels")).astype(np.int64)
     if source.path is None or not find_labels(source.path):
         return source.true_beats
     try:
-        return read_labels(source.path, None, source.fs)
+        return read_reference(source.path, None, source.fs, source.length)
     except FetalbeatError as error:  # nobody asked for them
         warnings.warn(f"{error}; going on without labels", FetalbeatWarning, stacklevel=1)
         return None

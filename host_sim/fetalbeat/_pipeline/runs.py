@@ -12,8 +12,8 @@ from .._detect.whole import find_beats
 from .._export.report.html import Markup
 from .._export.report.overview import sparkline
 from .._export.save import needs_signal, reserved, write_files
-from .._read import read_labels
 from .._read.inputs import Input
+from .._read.labels import read_beats, read_reference
 from .._read.source import warn
 from .analyze import analyze
 
@@ -47,7 +47,7 @@ def score_detector(
     progress: Progress,
 ) -> dict[str, Any]:
     assert source.path
-    reference = read_labels(source.path, labels, source.fs)
+    reference = read_reference(source.path, labels, source.fs, source.length, heart)
     result = find_beats(source, method, engine, progress)
     if heart == "fetal" and labelled_heart(reference, result) == "maternal":
         warn(source.path, "the labels fall on the maternal beats; score those with --maternal")
@@ -57,8 +57,8 @@ def score_detector(
 def score_file(source: Input, labels: Path | None, heart: str, test: Path | None) -> dict[str, Any]:
     """No `test` counts as no beats: to leave the record out would reward a failure on it."""
     assert source.path
-    reference = read_labels(source.path, labels, source.fs)
+    reference = read_reference(source.path, labels, source.fs, source.length, heart)
     if test is None:
         warn(source.path, "no annotation file matches --test, which counts as no beats")
-    beats = read_labels(source.path, test, source.fs) if test else np.empty(0, np.int64)
+    beats = read_beats(test, source.fs, heart, source.length) if test else np.empty(0, np.int64)
     return compare(reference, beats, source.fs, heart).scores()

@@ -15,6 +15,7 @@ from .units import microvolts_per
 # and the same read in a unit that is a thousand times off.
 LEAST_SPAN_UV = 10.0
 MOST_SPAN_UV = 20_000.0
+MOST_LEVEL_UV = 2.1e6
 
 _UNITS = {"µV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
 _SECONDS_JUDGED = 60
@@ -40,6 +41,12 @@ def size_problem(signal_uv: Block, fs: float, scale: float, option: str = "--uni
 
     `scale` is the µV per unit by which the samples were read, and `option` how to name another.
     """
+    levels = np.abs(signal_uv[np.isfinite(signal_uv)])
+    if levels.size and (level := float(np.median(levels))) > MOST_LEVEL_UV:
+        return _problem(_spans(signal_uv, fs), scale, option) or (
+            f"the signal's offset of {_voltage(level)} is too large for the detector's range of "
+            "±2.1 V: it may be amplified, or in a converter's counts"
+        )
     return _problem(_spans(signal_uv, fs), scale, option)
 
 

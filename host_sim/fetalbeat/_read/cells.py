@@ -11,9 +11,15 @@ import numpy as np
 
 from .source import Block
 
+Row = list[str]
+
+DELIMITERS = ("\t", ";", ",", "|", " ")
+COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV|NUM!|DIV/0!|VALUE!)|%|//)+\s*""")
+
+_REMARK = re.compile(r"(?<=\d)(?:\s*(?:#|//|<-)|\s+[%;(]|\s*\*).*")
 _MISSING = frozenset(
     ["", "-", "--", "---", "–", "—", ".", "?", "nan", "-nan", "na", "n/a", "n.a.", "null", "none"]
-) | frozenset(["<na>", "#n/a", "#nv", "#num!", "#div/0!", "#value!", "missing", "\\n"])
+) | frozenset(["<na>", "#n/a", "#nv", "#num!", "#div/0!", "#value!", "missing", "\\n", "ovf"])
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' \u2019]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' \u2019]\d{3})+(?:,\d*)?"),
@@ -23,10 +29,15 @@ _CLOCK = re.compile(
     r"\[?(?:\d days?,? )?"
     r"(?:(?P<date>(?:(?:\d{1,4}|[a-z]{3,9})[-/., ]{1,2}){2,3}\d{1,4}),?[ T]{1,3})?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d\d)(?:[.,:](?P<part>\d{1,9}))?"
-    r" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?(?: \d\d/\d\d/\d{4})?\]?",
+    r" ?(?P<half>[AP]M)? ?(?:Z|UTC|[A-Z]{2,3}T)?(?:(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?"
+    r"(?: (?:\d\d/\d\d/)?\d{4})?\]?",
     re.IGNORECASE | re.ASCII,
 )
 _WORD = re.compile(r"""("[^"]*"|'[^']*'|\S+(?: [(\[][^()\[\]]{1,12}[)\]])?)""")
+
+
+def is_comment(line: str) -> bool:
+    return bool(COMMENT.match(line))
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -34,7 +45,7 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return _WORD.findall(line) if re.search("[\"'(\\[]", line) else line.split()
     if '"' in line:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        return next(csv.reader([line], delimiter=delimiter[0], skipinitialspace=True))
     return line.split(delimiter)
 
 
@@ -48,7 +59,7 @@ def is_missing(cell: str) -> bool:
 
 def number(cell: str, mark: str = ".") -> float | None:
     """NaN for a missing value and None for text. `mark` is the decimal mark of "1,234"."""
-    text = bare(cell)
+    text = _REMARK.sub("", bare(cell))
     if text.lower() in _MISSING:
         return math.nan
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")

@@ -4,10 +4,12 @@ edfio decodes the samples. It holds a whole file and trusts its header, so the h
 mended here, and edfio gets it with a few data records at a time.
 """
 
+import io
 import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,11 +18,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FetalbeatError
+from . import timeline
 from .clock import edf_start
 from .source import (
     BLOCK_VALUES,
     Block,
     Channel,
+    Gaps,
     Source,
     check_channels,
     check_complete,
@@ -34,6 +38,7 @@ from .source import (
 
 MAX_RECORD_BYTES = 2**26
 
+_MAX_HEADER_BYTES = 2**18
 _WIDTHS = {
     "label": 16,
     "transducer": 80,
@@ -59,10 +64,8 @@ class _Header:
     stated_records: float
     record_s: float
     signals: list[Signal]
-
-    @property
-    def size(self) -> int:
-        return 256 * (len(self.signals) + 1)
+    size: int
+    start: datetime | time | None
 
     def offset(self, index: int | None = None) -> int:
         """Where a signal starts in a data record; by default, where the record ends."""
@@ -72,7 +75,7 @@ class _Header:
     def mended(self) -> bytes:
         """A header with only what decoding needs. Without its label, no signal is left out."""
         count = len(self.signals)
-        text = f"{'0':184}{self.size:<52}{-1:<8}{1:<8}{count:<4}"
+        text = f"{'0':184}{256 * (count + 1):<52}{-1:<8}{1:<8}{count:<4}"
         for field, width in _WIDTHS.items():
             needed = field in (*_RANGES, "samples")
             text += "".join((one[field] if needed else "").ljust(width) for one in self.signals)
@@ -110,29 +113,50 @@ def _mend_ranges(signal: Signal) -> None:
     signal.update(zip(_RANGES, "0101", strict=True), unit="uncalibrated counts")
 
 
+def _by_letters(raw: bytes) -> tuple[bytes, int] | None:
+    """A header that was padded first and saved as UTF-8 after, with one byte for each letter again.
+
+    Also its size in the file, which is more than it states.
+    """
+    text = raw.decode("utf-8", "surrogateescape")
+    count = _number(text[252:256])
+    header = text[: 256 * (int(count) + 1)] if 0 < count < 1e4 else ""
+    if header.isascii() or not header.endswith(" " * 32) or not header[1:].isprintable():
+        return None
+    plain = header.replace("\N{GREEK SMALL LETTER MU}", "µ")
+    return plain.encode("latin-1", "replace"), len(header.encode("utf-8", "surrogateescape"))
+
+
 def _read_header(file: BinaryIO, size: int) -> _Header:
-    start = file.read(256)
-    is_bdf = start.startswith(b"\xff")
-    if not is_bdf and _text(start[:8]) != "0":
+    raw = file.read(_MAX_HEADER_BYTES)
+    is_bdf = raw.startswith(b"\xff")
+    if not is_bdf and _text(raw[:8]) != "0":
         raise FetalbeatError("not an EDF or BDF file: it does not start as one")
     check_complete("the file", size, 256)
-    count = _whole(_text(start[252:]), "the number of signals")
+    raw, header_size = _by_letters(raw) or (raw, 0)
+    count = _whole(_text(raw[252:256]), "the number of signals")
     check_channels(count)
     check_complete("the file", size, 256 * (count + 1))
+    fields = io.BytesIO(raw[256:])
     signals: list[Signal] = [{} for _ in range(count)]
     for field, width in _WIDTHS.items():
         for signal in signals:
-            signal[field] = _text(file.read(width))
+            signal[field] = _text(fields.read(width))
     for signal in signals:
         signal["samples"] = str(_whole(signal["samples"], "a count of samples"))
         _mend_ranges(signal)
-    record_s = _number(_text(start[244:252]))
+    record_s = _number(_text(raw[244:252]))
     if not record_s >= 1e-6:
-        raise FetalbeatError(
-            f"its data records last {_text(start[244:252])!r} s: it has no signals"
-        )
-    has_gaps = start[192:197] in (b"EDF+D", b"BDF+D")
-    return _Header(is_bdf, has_gaps, _number(_text(start[236:244])), record_s, signals)
+        raise FetalbeatError(f"its data records last {_text(raw[244:252])!r} s: it has no signals")
+    return _Header(
+        is_bdf,
+        raw[192:197].upper() in (b"EDF+D", b"BDF+D"),
+        _number(_text(raw[236:244])),
+        record_s,
+        signals,
+        header_size or 256 * (count + 1),
+        edf_start(decode(raw[168:184])),
+    )
 
 
 def _count_records(path: Path, header: _Header, size: int) -> int:
@@ -143,6 +167,9 @@ def _count_records(path: Path, header: _Header, size: int) -> int:
         return present
     stated = int(header.stated_records)
     check_duration(stated * header.record_s)
+    if present == stated - 1 > 0:
+        warn(path, "the last data record is cut short and was left out")
+        return present
     check_complete("the file", size, header.size + stated * record_bytes)
     if present > stated:
         warn(path, f"reading the {stated} data records that the header states, of {present}")
@@ -166,31 +193,34 @@ def _onsets(file: BinaryIO, header: _Header, records: int) -> NDArray[np.float64
             raise FetalbeatError(f"data record {record + 1} does not say when it starts")
         return float(match[0])
 
-    check_duration(onset(records - 1) - onset(0))
     onsets = np.fromiter(map(onset, range(records)), np.float64, records)
-    if len(early := np.flatnonzero(np.diff(onsets) < header.record_s / 2)):
-        raise FetalbeatError(f"data record {early[0] + 2} starts before the previous one ends")
     return onsets - float(onsets[0])
 
 
-def _gaps(onsets: NDArray[np.float64], samples: int, fs: float) -> list[tuple[int, int]]:
-    late = np.rint(onsets * fs) - np.arange(len(onsets)) * samples
-    lost = np.diff(np.maximum.accumulate(late))
-    return [(int(at + 1) * samples, int(lost[at])) for at in np.flatnonzero(lost)]
+def _gaps(path: Path, onsets: NDArray[np.float64], samples: int, record_s: float) -> Gaps:
+    """An onset that is out of order with those on both sides is damaged, and shows nothing."""
+    fs = samples / record_s
+    late = np.rint(onsets * fs).clip(-1e15, 1e15) - np.arange(len(onsets)) * samples
+    late[1:-1] = np.median([late[:-2], late[1:-1], late[2:]], axis=0)
+    steps = np.diff(late)
+    if len(early := np.flatnonzero(steps < -samples / 2)):
+        warn(path, f"the clock jumps back at data record {early[0] + 2}; taking them as they come")
+        late[1:] -= np.cumsum(np.where(steps < -samples / 2, steps, 0))
+    counts = np.diff(np.maximum.accumulate(late))
+    lost = {int(at + 1) * samples: int(counts[at]) for at in np.flatnonzero(counts)}
+    return timeline.as_gaps(path, lost, len(onsets) * samples, fs)
 
 
 def open_source(path: Path) -> Source:
     size = path.stat().st_size
     with path.open("rb") as file:
         header = _read_header(file, size)
-        file.seek(168)
-        start = edf_start(decode(file.read(16)))
         records = _count_records(path, header, size)
         check_duration(records * header.record_s)
         onsets = _onsets(file, header, records) if header.has_gaps and records else np.zeros(1)
     counts = [int(signal["samples"]) for signal in header.signals]
     kept = [i for i, one in enumerate(header.signals) if counts[i] and not _is_annotations(one)]
-    gaps = {count: _gaps(onsets, count, count / header.record_s) for count in set(counts)}
+    gaps = {count: _gaps(path, onsets, count, header.record_s) for count in set(counts) - {0}}
 
     def stored(chosen: Sequence[int]) -> Iterator[Block]:
         decode_records = edfio.read_bdf if header.is_bdf else edfio.read_edf
@@ -216,5 +246,7 @@ def open_source(path: Path) -> Source:
         for index in kept
     ]
     return Source(
-        channels, lambda chosen: with_gaps(stored(chosen), gaps[counts[kept[chosen[0]]]]), start
+        channels,
+        lambda chosen: with_gaps(stored(chosen), gaps[counts[kept[chosen[0]]]]),
+        header.start,
     )

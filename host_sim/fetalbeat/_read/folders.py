@@ -1,6 +1,8 @@
 """Which files are recordings."""
 
 import re
+import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from .._errors import FetalbeatError
@@ -12,9 +14,11 @@ UNRELIABLE = ("a33", "a38", "a47", "a52", "a54", "a71", "a74")
 """The records of the Challenge's set A whose labels have gaps or impossible intervals."""
 
 # Where one recording is there in several forms, the earliest of these is read.
-SUFFIXES = (".hea", ".edf", ".bdf", ".rec", ".mat", ".npy", ".csv", ".tsv", ".txt", ".dat")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_OTHERS = (".hea", ".edf", ".bdf", ".rec", ".mat", ".npy", ".csv", ".tsv", ".txt", ".dat")
+SUFFIXES = _OTHERS + _WORKBOOKS
 _NOT_A_RECORDING = re.compile(
-    r"\..*|(readme|licen[cs]e|records|annotators|sha256sums|md5sums|notes)(\.\w+)?"
+    r"\..*|~\$.*|(readme|licen[cs]e|records|annotators|sha256sums|md5sums|notes)(\.\w+)?"
     r"|.*\.(fqrs|mqrs|qrs|atr|beats|rates?|rr|residual)\.\w+",
     re.IGNORECASE,
 )
@@ -30,14 +34,36 @@ def is_reliable(path: str | Path) -> bool:
     return record_name(path) not in UNRELIABLE
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def file_named(folder: Path, *names: str) -> Path | None:
+    """The first that is there; or else in another letter case, as after a copy from Windows."""
+    with suppress(OSError, ValueError):
+        if exact := next((folder / name for name in names if (folder / name).is_file()), None):
+            return exact
+        there = {_folded(path.name): path for path in sorted(folder.iterdir())}
+        alike = (there.get(_folded(name)) for name in names)
+        return next((path for path in alike if path and path.is_file()), None)
+    return None
+
+
+def header_words(line: str) -> list[str]:
+    """Those of a line of a WFDB header. Its first, a name, may have blanks and loses its folder."""
+    match = re.fullmatch(r"(.*?\.[a-zA-Z]\w{0,3}|.*?)\s+(\d+(?:[x:+]\d+)*(?:\s.*)?)", line[:1000])
+    name, rest = match.groups() if match else [*line.split(maxsplit=1), ""][:2]
+    return [re.sub(r".*[/\\](?!\d+$)", "", name), *rest.split(maxsplit=7)]
+
+
 def _files_named_in(header: Path) -> set[str]:
-    """A WFDB header's signal files, and the headers of its segments."""
+    """A WFDB header's signal files, and the headers of its segments, in lower case."""
     try:
         lines = header_lines(header)
     except (FetalbeatError, OSError):  # reported when the record itself is opened
         return set()
-    names = {line.split()[0] for line in lines[1:]}
-    return (names | {f"{name}.hea" for name in names}) - {header.name}
+    names = {_folded(header_words(line)[0]) for line in lines[1:]}
+    return (names | {f"{name}.hea" for name in names}) - {_folded(header.name)}
 
 
 def files_of(record: Path) -> list[Path]:
@@ -65,9 +91,9 @@ def header_lines(header: Path) -> list[str]:
 
 def header_of(path: Path) -> Path | None:
     """The WFDB header that names this signal file."""
-    own = path.with_suffix(".hea")
-    headers = [own] if own.is_file() else sorted(path.parent.glob("*.hea"))
-    return next((header for header in headers if path.name in _files_named_in(header)), None)
+    own = file_named(path.parent, f"{path.stem}.hea")
+    headers = [own] if own else sorted(path.parent.glob("*.[hH][eE][aA]"))
+    return next((one for one in headers if _folded(path.name) in _files_named_in(one)), None)
 
 
 def find_records(folder: str | Path) -> list[Path]:
@@ -83,7 +109,10 @@ def find_records(folder: str | Path) -> list[Path]:
         ]
         if not files:
             raise FetalbeatError(f"no recordings in this folder (looked for {' '.join(SUFFIXES)})")
-    parts = {name for path in files if path.suffix == ".hea" for name in _files_named_in(path)}
-    files = [path for path in files if path.name not in parts]
+    # Beside other recordings, a workbook is more likely to be a list of them.
+    files = [path for path in files if path.suffix.lower() not in _WORKBOOKS] or files
+    headers = (path for path in files if path.suffix.lower() == ".hea")
+    parts = {name for path in headers for name in _files_named_in(path)}
+    files = [path for path in files if _folded(path.name) not in parts]
     files.sort(key=lambda path: SUFFIXES.index(path.suffix.lower()), reverse=True)
     return sorted({path.stem: path for path in files}.values())

@@ -6,14 +6,19 @@ from pathlib import Path
 
 from .._errors import FetalbeatError
 from .._printable import printable
-from .folders import SUFFIXES, header_of
+from .folders import SUFFIXES, file_named, header_of
 from .source import Source, check_channels
 
 _BY_SUFFIX = {".hea": "wfdb", ".edf": "edf", ".bdf": "edf", ".mat": "mat", ".npy": "npy"}
-_BY_CONTENT = {b"\xffBIOSEMI": "edf", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\x93NUMPY": "npy"}
+_BY_CONTENT = {
+    b"\xffBIOSEMI": "edf",
+    b"MATLAB 5": "mat",
+    b"MATLAB 7": "mat",
+    b"\x93NUMPY": "npy",
+    b"PK\x03\x04": "workbook",
+    b"\xd0\xcf\x11\xe0": "workbook",
+}
 _NOT_READ = {
-    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook: save the sheet as CSV",
     b"\x1f\x8b": "compressed: unpack it first",
     b"version https://git-lfs": "a Git LFS pointer: fetch the file itself with 'git lfs pull'",
 }
@@ -27,19 +32,17 @@ def locate(path: Path) -> Path:
             return header_of(path) or path
         if suffix in SUFFIXES:
             return path
-        others = [path.with_suffix(".hea")]
-        if Path(path.stem).suffix.lower() in (".edf", ".bdf"):  # r01.edf.qrs
-            others.append(path.with_suffix(""))
-        return next((other for other in others if other.is_file()), path)
-    for other in (Path(f"{path}{ending}") for ending in SUFFIXES):
-        if other.is_file():
+        is_of_edf = Path(path.stem).suffix.lower() in (".edf", ".bdf")  # r01.edf.qrs
+        return file_named(path.parent, f"{path.stem}.hea", *[path.stem] * is_of_edf) or path
+    for ending in SUFFIXES:
+        if other := file_named(path.parent, path.name + ending):
             return other
     if path.is_dir():
         raise FetalbeatError("it is a folder, not a recording")
     raise FetalbeatError("it is not a regular file" if path.exists() else "no such file")
 
 
-def _format(path: Path) -> str:
+def format_of(path: Path) -> str:
     with path.open("rb") as file:
         start = file.read(256)
     if not start:
@@ -57,7 +60,7 @@ def _format(path: Path) -> str:
 
 def open_source(path: Path, fs: float | None) -> Source:
     """Open a file that `locate` gave. `fs` is the user's, which excuses a bad time column."""
-    name = _format(path)
+    name = format_of(path)
     reader = import_module(f".{name}_format", __package__)  # only one: some take a second
     has_rate = name in ("wfdb", "edf")
     source: Source = reader.open_source(path) if has_rate else reader.open_source(path, fs)

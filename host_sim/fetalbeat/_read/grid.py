@@ -1,27 +1,32 @@
-"""Columns of numbers, from a table or an array: which are time, and which are signals."""
+"""Columns of numbers, from a table or an array, as signals on an even time axis."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from .._errors import FetalbeatError
-from . import timeline
-from .leads import is_abdominal, words
-from .source import BLOCK_VALUES, Block, Channel, Gaps, Source, warn, with_gaps
-from .units import microvolts_per, seconds_per
+from . import stated, timeline
+from .counter import Counted, from_counter
+from .roles import Roles, column_roles
+from .source import (
+    BLOCK_VALUES,
+    NO_RATE,
+    ONE_SAMPLE_A_ROW,
+    Block,
+    Channel,
+    Column,
+    Gaps,
+    Source,
+    warn,
+    with_gaps,
+)
+from .stamps import NoRate
+from .units import seconds_per
 
-HEAD_ROWS = 2000
+HEAD_ROWS = 4000
 MAX_TIMED_ROWS = 10**8
-
-_TIME_NAME = words("(?:date)?time(?:stamp)?s?|elapsed|clock|zeit|temps|ti?empo|czas|^tm?$")
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str = ""
-    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -30,85 +35,95 @@ class Grid:
     rows: int
     read: Callable[[int, int, Sequence[int]], Block]
     """A new array of the rows from one index up to another, in some of the columns."""
-    stated_fs: float | None = None
+    stated_rate: stated.Rate | None = None
     stated_unit: str = ""
     """Of the signals that have none of their own."""
     faults: dict[int, str] = field(default_factory=dict)
-    """What is wrong in a column: an error only if that column is used."""
+    """What is wrong in a column: an error only if that column is read as a signal."""
+
+    def head(self) -> Block:
+        return self.read(0, min(self.rows, HEAD_ROWS), range(len(self.columns)))
 
     def blocks(self, chosen: Sequence[int]) -> Iterator[Block]:
-        for index in self.faults.keys() & chosen:
-            raise FetalbeatError(self.faults[index])
         step = BLOCK_VALUES // len(self.columns)
         for start in range(0, self.rows, step):
             yield self.read(start, min(start + step, self.rows), chosen)
 
     def whole(self, index: int) -> Block:
+        if self.rows > MAX_TIMED_ROWS:
+            raise FetalbeatError(
+                f"it has {self.rows:,} timed rows; the limit is {MAX_TIMED_ROWS:,}"
+            )
         return np.concatenate([np.empty((0, 1)), *self.blocks([index])])[:, 0]
 
     def source(self, signals: list[int], fs: float | None, gaps: Gaps) -> Source:
         length = self.rows + sum(count for _, count in gaps)
-        columns = [self.columns[index] for index in signals]
-        channels = [Channel(one.name, one.unit or self.stated_unit, fs, length) for one in columns]
+        channels = [
+            Channel(
+                self.columns[index].name,
+                self.columns[index].unit or self.stated_unit,
+                fs,
+                length,
+                is_empty=all(np.isnan(block).all() for block in self.blocks([index])),
+                fault=self.faults.get(index, ""),
+            )
+            for index in signals
+        ]
         return Source(
             channels, lambda chosen: with_gaps(self.blocks([signals[i] for i in chosen]), gaps)
         )
 
 
-def _is_ramp(values: Block) -> bool:
-    """Whether a column rises steadily, as a time or a counter does and no ECG can."""
-    values = values[np.abs(values) < 1e30]
-    if len(values) < 3:
-        return False
-    steps = np.diff(values)
-    usual = np.median(steps)
-    if usual > 0 and np.mean(np.abs(steps - usual) < usual / 100) > 0.9:
-        return True
-    line = np.linspace(values[0], values[-1], len(values))
-    near_line = np.abs(values - line).max() < (values[-1] - values[0]) / 20
-    return bool(len(values) >= 50 and near_line and np.mean(steps >= 0) > 0.98)
+def rate_in_a_column(columns: Sequence[Column], head: Block) -> stated.Rate | None:
+    """From a column such as "fs" that holds the same in every row."""
+    same = (at for at in range(len(columns)) if len(head) and (head[:, at] == head[0, at]).all())
+    rate = stated.rate([f"{columns[at].name}: {head[0, at]} {columns[at].unit}" for at in same])
+    return rate if rate and rate.is_sure else None
 
 
-def find_time(columns: list[Column], head: Block) -> tuple[int | None, list[int]]:
-    """The time column, if there is one, and the signals: what is neither time nor a counter."""
-    times, ramps, signals = [], [], []
-    for index, column in enumerate(columns):
-        values = head[:, index]
-        if microvolts_per(column.unit) or is_abdominal(column.name):
-            signals.append(index)
-        elif _TIME_NAME.search(column.name) or seconds_per(column.unit or column.name):
-            times += [index] if np.isfinite(values).any() else []
-        elif not _is_ramp(values):
-            signals.append(index)
-        elif np.nanmedian(np.diff(values[np.abs(values) < 1e30])) != 1:  # not a counter
-            ramps.append(index)
-    # Of several times, such as a clock and the seconds elapsed, the finest.
-    times.sort(key=lambda index: -len(np.unique(head[:, index])))
-    return next(iter(times + ramps), None), signals
+def _timed(
+    path: Path, grid: Grid, roles: Roles, counted: Counted | None, fs: float | None, is_users: bool
+) -> tuple[float, Mapping[int, int]]:
+    """The rate, and the losses. `fs` is the user's or the file's, which the times must bear out."""
+    assert roles.time is not None
+    column = grid.columns[roles.time]
+    # A mere numbering of the rows, as pandas adds, goes on counting where rows were lost.
+    if counted and not (roles.counts_packets or counted.lost or counted.lap < np.inf):
+        counted = None
+    unit = seconds_per(column.unit or column.name)
+    fitted, lost = timeline.from_times(path, grid.whole(roles.time), unit, fs, counted)
+    if fs and abs(fitted / fs - 1) > 0.01:
+        if not (is_users or counted):
+            raise FetalbeatError(f"it states {fs:g} Hz but its times give {fitted:g}: give --fs")
+        hint = f". {ONE_SAMPLE_A_ROW}" * (fitted < 0.6 * fs)
+        warn(path, f"using {fs:g} Hz, though its times give {fitted:g}{hint}")
+    return fs or fitted, lost
 
 
-def as_source(path: Path, grid: Grid, user_fs: float | None) -> Source:
+def as_source(path: Path, grid: Grid, user_fs: float | None, roles: Roles | None = None) -> Source:
     """The signals of a grid, at the rate that it states or that its times give."""
-    head = grid.read(0, min(grid.rows, HEAD_ROWS), range(len(grid.columns)))
-    time, signals = find_time(grid.columns, head)
-    if time is None or not signals:
-        return grid.source(signals, grid.stated_fs, [])
-    if grid.rows > MAX_TIMED_ROWS:
-        raise FetalbeatError(f"it has {grid.rows:,} timed rows; the limit is {MAX_TIMED_ROWS:,}")
-    column, known_fs = grid.columns[time], user_fs or grid.stated_fs
-    try:
-        unit = seconds_per(column.unit or column.name)
-        fs, gaps = timeline.from_times(path, grid.whole(time), unit, known_fs)
-    except FetalbeatError as error:
-        if user_fs is None:
-            raise FetalbeatError(f"{error}; give --fs to take the rows as they come") from None
-        warn(path, f"ignoring the time column: {error}")
-        return grid.source(signals, user_fs, [])
-    if known_fs and abs(fs / known_fs - 1) > 0.01:
-        if user_fs is None:
-            raise FetalbeatError(f"it states {known_fs:g} Hz but its times give {fs:g}: give --fs")
-        warn(path, f"using {user_fs:g} Hz, though its times give {fs:g}")
-    if gaps:
-        lost_s = sum(count for _, count in gaps) / fs
-        warn(path, f"the times jump over {lost_s:.3g} s in all, which count as missing samples")
-    return grid.source(signals, known_fs or fs, gaps)
+    head = grid.head()
+    rate = grid.stated_rate or rate_in_a_column(grid.columns, head)
+    fs = user_fs or (rate.hz if rate and rate.is_sure else None)
+    roles = roles or column_roles(grid.columns, head, bool(fs))
+    if not roles.signals:
+        return grid.source([], fs, [])
+    counted = None if roles.counter is None else from_counter(grid.whole(roles.counter))
+    lost: Mapping[int, int] = counted.lost if counted else {}
+    if roles.time is not None:
+        try:
+            fs, lost = _timed(path, grid, roles, counted, fs, bool(user_fs))
+        except NoRate as error:
+            if fs is None and rate is None:
+                raise FetalbeatError(f"{error}; give --fs to take the rows as they come") from None
+            warn(path, f"ignoring the time column: {error}")
+    if fs is None:
+        if rate is None:
+            raise FetalbeatError(NO_RATE)
+        fs = rate.hz
+        warn(path, f"taking the {fs:g} Hz in its text for the sampling rate; or give --fs")
+    gaps = timeline.as_gaps(path, lost, grid.rows, fs)
+    if count := sum(count for _, count in gaps):
+        clue = "counter jumps" if roles.time is None or (counted and counted.lost) else "times jump"
+        warn(path, f"{count:,} lost samples ({count / fs:.3g} s) count as missing: the {clue}")
+    return grid.source(roles.signals, fs, gaps)

@@ -1,5 +1,6 @@
-"""Reference beats, from WFDB annotation files and from lists in text."""
+"""Reference beats: finding their file, reading it, and checking that they fit the record."""
 
+import json
 import re
 from pathlib import Path
 
@@ -7,16 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FetalbeatError
-from . import cells
-from .folders import record_name
-from .layout import is_comment
+from . import beat_list, stated, text
+from .beat_list import BEAT_SYMBOLS, Listed
+from .folders import file_named, record_name
+from .formats import format_of
 from .source import Block, check_size, library_errors, naming, warn
-from .text import encoding, line_chunks
 
 MAX_BYTES = 2**26
 
 _EXTENSIONS = ("fqrs", "qrs", "atr", "fqrs.txt")
-_BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
+_LAST_CODE = 49
+_HEART_BPM = (30, 280)
+_NO_HEART_BPM = 1500
+_OTHER_RATE = ": they may be in another unit, at another rate or of another record"
+
+Columns = tuple[list[Listed], float | None]
+"""What may be the beats, and the rate at which the file says that it counts."""
 
 
 def find_labels(record: str | Path, labels: str | Path | None = None) -> Path | None:
@@ -34,53 +41,128 @@ def find_labels(record: str | Path, labels: str | Path | None = None) -> Path | 
         else:
             extensions = [str(labels).lstrip(".")]
     names = (record_name(record), record.name, f"{record.name}.edf")
-    paths = (folder / f"{name}.{extension}" for extension in extensions for name in names)
-    return next((path for path in paths if path.is_file()), None)
+    return file_named(folder, *(f"{name}.{ending}" for ending in extensions for name in names))
 
 
 def _annotations(path: Path, fs: float | None) -> Block:
     """This is wfdb.rdann's own decoder: rdann itself never returns from a note such as "## x"."""
     content = path.read_bytes()
+    foreign = FetalbeatError("it is cut short, or is not a WFDB annotation file or a known format")
     if len(content) % 2 or not content.endswith(b"\0\0"):
-        raise FetalbeatError("it is cut short, or is not a WFDB annotation file")
+        raise foreign
     with library_errors("WFDB annotation file"):
         from wfdb.io import annotation
 
-        pairs = np.frombuffer(content, np.uint8).reshape(-1, 2)
-        samples, codes, *_, notes = annotation.proc_ann_bytes(pairs, None)
-    beat_codes = [one.label_store for one in annotation.ann_labels if one.symbol in _BEAT_SYMBOLS]
+        pairs = np.frombuffer(content, np.uint8)
+        samples, codes, *_, notes = annotation.proc_ann_bytes(pairs.reshape(-1, 2), None)
+    if sum(not 0 < code <= _LAST_CODE for code in codes) > 2 + len(codes) / 10:
+        raise foreign
+    beat_codes = [one.label_store for one in annotation.ann_labels if one.symbol in BEAT_SYMBOLS]
     beats = np.array(samples, np.float64)[np.isin(codes, beat_codes)]
-    stated = re.match(r"## time resolution: ([1-9]\d{0,8}(?:\.\d+)?)", notes[0] if notes else "")
-    return beats * (fs / float(stated[1])) if fs and stated else beats
+    own_fs = re.match(r"## time resolution: ([1-9]\d{0,8}(?:\.\d+)?)", notes[0] if notes else "")
+    return beats * (fs / float(own_fs[1])) if fs and own_fs else beats
 
 
-def _listed(path: Path, fs: float | None) -> Block:
-    """One beat a line, all on one line, or the column "sample" of a table."""
-    lines = [line for chunk in line_chunks(path) for line in chunk]
-    lines = [line.strip() for line in lines if line.strip(" \t,;") and not is_comment(line)]
-    delimiter = next((one for one in "\t;," if lines and one in lines[0]), " ")
-    rows = [cells.split(line, delimiter) for line in lines]
-    column = 0
-    if rows and not any(map(cells.is_value, rows[0])):
-        titles = [cells.bare(title).lower() for title in rows.pop(0)]
-        named = [at for at, title in enumerate(titles) if title.startswith("sample")]
-        if len(titles) > 1 and not named and any(len(row) > 1 for row in rows):
-            raise FetalbeatError("a table of beats needs a column named 'sample'")
-        column = named[0] if named else 0
-        rows = [row for row in rows if "maternal" not in map(cells.bare, row)]
-    elif len(rows) == 1:
-        rows = [[cell] for cell in rows[0] if cell.strip()]
-    elif any(sum(bool(cell.strip()) for cell in row) > 1 for row in rows):
-        raise FetalbeatError("a table of beats needs a column named 'sample'")
-    texts = [row[column] if column < len(row) else "" for row in rows]
-    beats = cells.numbers(texts, ".")[0] if texts else np.empty(0)
-    if len(bad := np.flatnonzero(~(np.abs(beats) < 1e12))):
-        raise FetalbeatError(f"beat {bad[0] + 1}, {texts[bad[0]][:40]!r}, is not a sample number")
-    if (beats % 1).any() and len(beats) > 1 and np.median(np.abs(np.diff(beats))) < 10:
-        if fs is None:
-            raise FetalbeatError("its beats look like seconds, not sample numbers")
-        warn(path, "taking its beats for seconds, not sample numbers")
-        return beats * fs
+def _from_arrays(arrays: dict[str, NDArray[np.generic]]) -> Columns:
+    """Named arrays, as of a .mat or JSON file. A single number may be the rate."""
+    numeric = {name: one.squeeze() for name, one in arrays.items() if one.dtype.kind in "fiub"}
+    rate = stated.rate([f"{name}: {one}" for name, one in numeric.items() if not one.ndim])
+    columns = [
+        Listed(name, column[~np.isnan(column)])
+        for name, one in numeric.items()
+        if 0 < one.ndim <= 2 or one.size == 1 == len(numeric)
+        for column in np.atleast_2d(one.T if one.shape[:1] > one.shape[1:] else one)[:64] * 1.0
+    ]
+    if not columns:
+        raise FetalbeatError("it holds no list of numbers in a known format")
+    return columns, rate.hz if rate and rate.is_sure else None
+
+
+def _from_json(content: str, heart: str) -> Columns:
+    with library_errors("JSON file"):
+        found = json.loads(content)
+        if isinstance(found, list):
+            found = {key: [one[key] for one in found] for key in found[0]}
+        if heart in found:  # as `detect` writes it
+            found = {key: found[key] for key in (heart, "fs") if key in found}
+        return _from_arrays({key: np.array(value) for key, value in found.items()})
+
+
+def _columns(path: Path, heart: str) -> Columns | None:
+    """None for what can only be WFDB annotations."""
+    kind = format_of(path)
+    if kind == "npy":
+        with library_errors(".npy file"):
+            array = np.array(np.load(path, mmap_mode="r"))
+        return _from_arrays({name: array[name] for name in array.dtype.names or ()} or {"": array})
+    if kind == "mat":
+        from .mat_format import variables
+
+        return _from_arrays({"_".join(place): one for place, one in variables(path).items()})
+    if kind == "workbook":
+        from .workbook_format import line_chunks
+
+        return beat_list.text_columns([x for chunk in line_chunks(path) for x in chunk], heart)
+    if kind != "table":
+        raise FetalbeatError(f"it is a recording in the {kind.upper()} format, not a list of beats")
+    is_text = path.suffix.lower() in (".txt", ".csv", ".tsv", ".json") or (
+        text.encoding(path) and not path.read_bytes().endswith(b"\0\0")
+    )
+    if not is_text:
+        return None
+    lines = [line for chunk in text.line_chunks(path, MAX_BYTES) for line in chunk]
+    if re.match(r'\s*(\[\s*)?{\s*"', content := "\n".join(lines)):
+        return _from_json(content, heart)
+    return beat_list.text_columns(lines, heart)
+
+
+def read_beats(
+    path: Path, fs: float | None, heart: str = "fetal", length: int | None = None
+) -> NDArray[np.int64]:
+    """Sorted sample indices from a file, which may hold both hearts'. `length` is the record's."""
+    with naming(path):
+        size = path.stat().st_size
+        check_size(size, MAX_BYTES, "it")
+        listed = _columns(path, heart) if size else ([], None)
+        if listed is None:
+            beats = np.sort(_annotations(path, fs))
+        else:
+            beats = np.sort(beat_list.positions(path, listed[0], heart, fs, listed[1]))
+        if (beats < 0).any():
+            raise FetalbeatError("it has a beat before the start of the record")
+        if (beats > 1e15).any():
+            raise FetalbeatError("it has a beat far past the end of any record")
+        interval = float(np.median(np.diff(beats))) if len(beats) > 4 else None
+        if interval is not None and interval * _NO_HEART_BPM < 60 * (fs or 125):
+            raise FetalbeatError(
+                "its values repeat or lie too close together to be the positions of beats"
+            )
+    if not len(beats):
+        warn(path, "it holds no beats")
+    elif length and (past := np.count_nonzero(beats > length + (fs or 0) / 2)):
+        warn(path, f"{past} of its {len(beats)} beats lie past the end of the record{_OTHER_RATE}")
+    elif fs and interval and not _HEART_BPM[0] <= 60 * fs / interval <= _HEART_BPM[1]:
+        warn(path, f"its beats come at {60 * fs / interval:.0f} a minute{_OTHER_RATE}")
+    return np.rint(beats).astype(np.int64)
+
+
+def _found(record: str | Path, labels: str | Path | None) -> Path:
+    path = find_labels(record, labels)
+    if path is None:
+        wanted = labels or ", ".join(f".{extension}" for extension in _EXTENSIONS)
+        raise FetalbeatError(f"{record}: no labels found (looked for {wanted})")
+    return path
+
+
+def read_reference(
+    record: str | Path, labels: str | Path | None, fs: float, length: int, heart: str = "fetal"
+) -> NDArray[np.int64]:
+    """Beats to score against, which unlike a detector's must span the record."""
+    path = _found(record, labels)
+    beats = read_beats(path, fs, heart, length)
+    if len(beats) and length - beats[-1] > max(length / 5, 3 * fs):
+        ends = f"its beats end at {beats[-1] / fs:.0f} s of the record's {length / fs:.0f}"
+        warn(path, ends + _OTHER_RATE)
     return beats
 
 
@@ -91,16 +173,4 @@ def read_labels(
 
     With the record's `fs`, labels in seconds or at another time resolution are converted to it.
     """
-    path = find_labels(record, labels)
-    if path is None:
-        wanted = labels or ", ".join(f".{extension}" for extension in _EXTENSIONS)
-        raise FetalbeatError(f"{record}: no labels found (looked for {wanted})")
-    with naming(path):
-        check_size(path.stat().st_size, MAX_BYTES, "it")
-        is_text = path.suffix.lower() in (".txt", ".csv", ".tsv") or (
-            encoding(path) == "utf-8" and b"\0" not in path.read_bytes()
-        )
-        beats = _listed(path, fs) if is_text else _annotations(path, fs)
-        if (beats < 0).any():
-            raise FetalbeatError("it has a beat before the start of the record")
-    return np.sort(np.rint(beats)).astype(np.int64)
+    return read_beats(_found(record, labels), fs)

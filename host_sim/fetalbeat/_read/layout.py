@@ -3,26 +3,20 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+
+import numpy as np
 
 from .._errors import FetalbeatError
-from . import cells
-from .grid import Column
-from .leads import mentions_other_ecg
-from .source import check_channels
-from .units import microvolts_per, seconds_per, split_unit
+from . import cells, roles, stated
+from .cells import DELIMITERS, Row, is_comment
+from .content import rises
+from .framing import Frame, find_frame
+from .source import MAX_CHANNELS, NO_NUMBERS, ONE_SAMPLE_A_ROW, Block, Column, check_channels
+from .titles import find_columns, header_cells, is_numbering
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLE_CELLS = 1500
 _TITLE_LINES = 10
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV|NUM!|DIV/0!|VALUE!)|%|//)+\s*""")
-_RATE = re.compile(
-    r"(?<![a-z])(?:sampl[a-z]{1,3}[ _]?(?:rate|freq[a-z]{0,6})|fs|srate)(?:[ _(\[]{1,2}hz)?"
-    r"[\s\"'=:;,)\]]{1,12}(\d{1,3},\d{3}(?= ?hz)|\d{1,6}(?:\.\d{1,12}|,\d{1,2}(?= ?k?hz))?) ?(k)?",
-    re.IGNORECASE,
-)
-_UNIT = re.compile(r"(?<![a-z])(?:units?[\s\"'=:;,]{1,12}|in )([^\s\"',;.)]{1,12})", re.IGNORECASE)
-
-Row = list[str]
 
 
 @dataclass(frozen=True)
@@ -33,13 +27,12 @@ class Layout:
     columns: list[Column]
     marks: list[str | None]
     """Each column's decimal mark; ":" for a clock, None for text."""
+    filled: int
+    """How many cells a row needs to reach the last column that always has a value."""
     doubts: list[str]
-    fs: float | None
+    rate: stated.Rate | None
     unit: str
-
-
-def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line))
+    frame: Frame | None = None
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -75,12 +68,16 @@ def _delimiter(sample: list[str]) -> str:
         # One column with decimal commas, or two of whole numbers? Only the first is spelt so.
         spelt = any(re.search(r"-0,|,0\d|^[^,]*$", line) for line in sample)
         return "\t" if spelt else ","
-    fits = {delimiter: fit(delimiter) for delimiter in _DELIMITERS}
+    fits = {delimiter: fit(delimiter) for delimiter in DELIMITERS}
     # Blanks also split a date from its time and a note into words, so they come last.
-    plain = [one for one in _DELIMITERS[:-1] if fits[one][1] and fits[one][0] > 0]
-    best = max(plain or _DELIMITERS, key=fits.__getitem__)
-    blanks_fit_better = fits[" "][1] and fits[" "][0] > fits[best][0] and best == ","
-    return " " if blanks_fit_better and not any(", " in line for line in sample) else best
+    plain = [one for one in DELIMITERS[:-1] if fits[one][1] and fits[one][0] > 0]
+    best = max(plain or DELIMITERS, key=fits.__getitem__)
+    if best != ",":
+        return best
+    spaced = [cell for line in sample[:20] for cell in line.split(", ")]
+    if len(spaced) > 20 and fit(", ")[0] >= fits[","][0]:
+        return ", " if sum("," in cell for cell in spaced) > len(spaced) / 4 else ","
+    return " " if fits[" "][1] and fits[" "][0] > fits[","][0] and len(spaced) <= 20 else ","
 
 
 def _kind(column: Row) -> str | None:
@@ -91,133 +88,177 @@ def _kind(column: Row) -> str | None:
     return ":" if 2 * sum(map(cells.is_value, filled)) >= len(filled) else None
 
 
-def _is_sample(row: Row, kinds: list[str | None], least: int) -> bool:
-    own = [cell for cell, kind in zip(row, kinds, strict=False) if kind]
-    values = sum(map(cells.is_value, own))
-    missing = sum(map(cells.is_missing, own))
-    if len(row) < least or not values:
-        return len(row) >= least and missing == len(own) and any(map(cells.bare, own))
-    text = len(own) - values - missing
-    return not text or (cells.is_value(own[0]) and text < values)
+class _Body:
+    """Some rows from among the samples, by which the others are judged."""
+
+    def __init__(self, sample: list[str], delimiter: str) -> None:
+        self.delimiter = delimiter
+        self.rows = [cells.split(line, delimiter) for line in sample]
+        widths = Counter(len(row) for row in self.rows if any(map(cells.is_value, row)))
+        self.width = widths.most_common(1)[0][0] if widths else 0
+        if self.width > MAX_CHANNELS:
+            raise FetalbeatError(
+                f"it has {self.width} channels; the limit is {MAX_CHANNELS}. {ONE_SAMPLE_A_ROW}"
+            )
+        self.texts = [[row[at] for row in self.rows if at < len(row)] for at in range(self.width)]
+        self.kinds = [_kind(column) for column in self.texts]
+        shares = [np.mean(list(map(cells.is_value, column))) for column in self.texts]
+        self.used = max((at for at, share in enumerate(shares, 1) if share), default=0)
+        self.filled = max((at for at, share in enumerate(shares, 1) if share > 0.9), default=0)
+        self.mark = cells.decimal_mark(cell for row in self.rows for cell in row)
+
+    def values(self, at: int) -> Block:
+        mark = ":" if self.kinds[at] == ":" else self.mark or "."
+        return cells.numbers(self.texts[at], mark)[0]
+
+    def lead_in(self) -> int:
+        """How many columns at the left are no signals."""
+
+        def is_signal(at: int) -> bool:
+            values = self.values(at)
+            return (
+                self.kinds[at] == "." and bool((np.abs(values) < 1e9).any()) and not rises(values)
+            )
+
+        return next(filter(is_signal, range(self.width)), 0)
+
+    def fits(self, row: Row) -> bool:
+        """Whether a row has values, and missing values, where a sample has."""
+        own = [cell for cell, kind in zip(row, self.kinds, strict=False) if kind]
+        values, missing = sum(map(cells.is_value, own)), sum(map(cells.is_missing, own))
+        if len(row) < (self.used if self.delimiter == " " else min(self.used, 2)):
+            return False
+        if not values:
+            return missing == len(own) and any(map(cells.bare, own))
+        text = len(own) - values - missing
+        return not text or (text < values and (cells.is_value(own[0]) or text == 1))
+
+    def is_like_the_next(self, row: Row, following: list[Row]) -> bool:
+        """False for a row of the channels' numbers, gains or lengths, and for one that is cut."""
+        lead_in = self.lead_in()
+        if len(row) < min([self.filled, *map(len, following[:3])]) or is_numbering(row):
+            return False
+        signals = [
+            at for at in range(lead_in, min(self.width, len(row))) if cells.is_value(row[at])
+        ]
+        own = np.array([cells.number(row[at], self.mark or ".") for at in signals], np.float64)
+        has_title = self.kinds[0] and not cells.is_value(row[0]) and not cells.is_missing(row[0])
+        if not signals or len(following) < 20 or not np.isfinite(own).all():
+            return not has_title
+        next_cells = [[one[at] for one in following if at < len(one)] for at in signals]
+        nexts = np.array([cells.numbers(c[:20], self.mark or ".")[0] for c in next_cells if c[19:]])
+        if len(nexts) < len(own) or not (np.abs(nexts) < 1e30).all():
+            return not has_title
+        is_far = np.abs(own - nexts[:, 0]) > 3 * np.ptp(nexts, axis=1)
+        is_whole = not re.search("[.,]", "".join(row[at] for at in signals)) and own.min() >= 0
+        only_whole = is_whole and np.mean(nexts % 1 > 0) > 0.5
+        is_same = len(own) > 1 and not np.ptp(own)
+        if has_title:
+            return bool(lead_in) and not (only_whole or is_same or is_far.mean() > 0.5)
+        is_numbers = len(own) > 2 and (np.diff(own) > 0).all()
+        if lead_in and cells.is_value(row[0]):
+            return not (only_whole and (is_numbers or is_numbering(row[lead_in:])))
+        return not (is_whole and ((is_numbers and only_whole) or (is_far.all() and own.min() > 99)))
 
 
-def _is_numbering(row: Row) -> bool:
-    """Whether a row is the header that pandas writes for columns without names."""
-    names = [name for name in map(cells.bare, row) if name]
-    return len(names) > 1 and names == [str(count) for count in range(len(names))]
+def _first_sample(lines: list[str], body: _Body) -> int:
+    """The line on which the samples start."""
+    rows = [[] if is_comment(line) else cells.split(line, body.delimiter) for line in lines]
 
-
-def _is_units(row: Row) -> bool:
-    filled = [cell for cell in row if cell]
-    return 2 * sum(bool(microvolts_per(c) or seconds_per(c)) for c in filled) >= len(filled) > 0
-
-
-def _titles(line: str, delimiter: str, width: int) -> Row | None:
-    """A line's cells, if it has one for each column."""
-    match = _COMMENT.match(line)
-    if match and not line.lstrip('"').startswith(f"#{delimiter.strip() or '#'}"):
-        line = line[match.end() :]
-    tries = [cells.split(line, delimiter)]
-    if delimiter == " ":
-        joined = re.sub(r"(?i)\b(elapsed time|sample (?:#|index|interval))", r'"\1"', line)
-        tries += [line.split(), re.split(r"\s{2,}|\t", line.strip()), cells.split(joined, " ")]
-        tries.append(cells.split(re.sub(r"(?<=[a-zA-Z]) (?=\d)", "_", joined), " "))  # "Lead 1"
-        if line.startswith('"'):  # R gives its column of row names no title
-            tries.append(["", *tries[0]])
-    tries += [cells.split(line, other) for other in _DELIMITERS if match and other != " "]
-    for row in ([cells.bare(cell) for cell in row] for row in tries):
-        if len(row) >= width and (delimiter != " " or len(row) == width):
-            filled = sum(map(bool, row))
-            if 2 * filled >= width and (filled > 1 or width == 1 or not row[0]) and filled:
-                return row
-    return None
-
-
-def _columns(preamble: list[str], delimiter: str, width: int) -> list[Column] | None:
-    names: Row = []
-    units: Row = []
-    # A header may be a comment, but a comment that follows a header is not one.
-    for line in sorted(preamble[:-50:-1], key=is_comment):
-        row = _titles(line, delimiter, width)
-        if row is None or _RATE.search(line) or not re.search(r"\w", line):
-            continue
-        if not units and _is_units(row):
-            units = row
-        elif not is_comment(line) or len(row) == width > 1:
-            names = max(names, row, key=lambda titles: len(set(titles)))  # not a row of gains
-            if len(set(names)) > width / 2:
-                break
-    if _is_numbering(names):
-        names = [""] * len(names)
-    if not names and not units:
-        return None
-    width = max(width, len(names))
-    names, units = ((row + [""] * width)[:width] for row in (names, units))
-    titles = zip(map(split_unit, names), units, strict=True)
-    return [Column(name, own if cells.is_missing(unit) else unit) for (name, own), unit in titles]
-
-
-def _stated(preamble: list[str]) -> tuple[float | None, str]:
-    """The rate and the unit, where the lines ahead of the table give them."""
-    text = "\n".join(preamble)
-    fs = None
-    if match := _RATE.search(text):
-        fs = (cells.number(match[1]) or 0) * (1000 if match[2] else 1) or None
-    return fs, next((unit for unit in _UNIT.findall(text) if microvolts_per(unit)), "")
-
-
-def _first_sample(lines: list[str], delimiter: str, kinds: list[str | None], used: int) -> int:
-    """The line on which the samples start; `used` columns hold values."""
-
-    def starts(line: str) -> bool:
-        row = cells.split(line, delimiter)
-        least = used if delimiter == " " else min(used, 2)
-        return not is_comment(line) and _is_sample(row, kinds, least) and not _is_numbering(row)
-
-    def is_header(line: str) -> bool:
-        titles = None if is_comment(line) or starts(line) else _titles(line, delimiter, used)
-        return titles is not None and not any(map(cells.is_value, titles))
+    def is_header(at: int) -> bool:
+        titles = None if body.fits(rows[at]) else header_cells(lines[at], body.delimiter, body.used)
+        return bool(rows[at]) and titles is not None and not any(map(cells.is_value, titles))
 
     def after(start: int) -> int | None:
-        return next((at for at in range(start, len(lines)) if starts(lines[at])), None)
+        found = (at for at in range(start, len(rows)) if body.fits(rows[at]))
+        for tries, at in enumerate(found):
+            if tries > _TITLE_LINES or body.is_like_the_next(rows[at], rows[at + 1 : at + 40]):
+                return at
+        return None
 
     if (first := after(0)) is None:
-        raise FetalbeatError("it has no rows of numbers")
-    if not any(map(is_header, lines[:first])):  # if one follows, those numbers were in a title
+        raise FetalbeatError(NO_NUMBERS)
+    if not any(map(is_header, range(first))):  # if one follows, those numbers were in a title
         near = range(first, min(first + _TITLE_LINES, len(lines)))
-        first = after(next((at for at in near if is_header(lines[at])), first)) or first
+        first = after(next(filter(is_header, near), first)) or first
     while first and re.fullmatch(r'[,;\t|"]+', lines[first - 1]):  # these may be lost samples
         first -= 1
     return first
 
 
+def _splits_decimals(text: str) -> bool:
+    """Whole numbers are not spelt "-0" or "05", and in these rows no fraction has a sign."""
+    if re.search(r"[.\":]", text) or not re.search(r"(?m)(^|,)-0,\d", text):
+        return False
+    return bool(re.search(r",0\d", text)) or not re.search(r"(?m)(^|,)-\d+,-", text)
+
+
+def _refuse_other_forms(sample: list[str], delimiter: str) -> None:
+    """Tables that would be read as nonsense."""
+    text = "\n".join(sample)
+    found = re.findall(r"[^\s,;|]+", text)
+    in_hex = [word for word in found if re.fullmatch(r"(?i)(0x)?[0-9a-f]{2,8}", word)]
+    lettered = {word for word in in_hex if not re.fullmatch(r"(?i)\d+(e\d+)?", word)}
+    if len(in_hex) > 0.6 * len(found) and len(lettered) > max(len(sample) / 4, 3):
+        raise FetalbeatError(
+            "its samples are hexadecimal counts, as on an SD card: convert them to voltages first"
+        )
+    if delimiter == "," and _splits_decimals(text):
+        raise FetalbeatError(
+            "its commas seem to be both decimal marks and delimiters: "
+            "save it with decimal points, or with semicolons between the cells"
+        )
+    if roles.takes_turns([tuple(re.findall(r"(?<![\w.])[^\W\d]\w*", line)) for line in sample]):
+        raise FetalbeatError(roles.TAKING_TURNS)
+
+
+def _frame(sample: list[str], body: _Body) -> Frame | None:
+    """Only if splitting at the delimiter would leave values, or their names, in columns of text."""
+    columns = zip(body.texts, body.kinds, strict=True)
+    varying = Counter(kind is None for texts, kind in columns if len(set(texts)) > 1)
+    named = body.delimiter == " " and body.kinds.count(None) > 1
+    if body.width and not varying[True] and not named:
+        return None
+    frame = find_frame(sample, body.delimiter)
+    return frame if frame and frame.varying + named > varying[False] else None
+
+
 def sniff(lines: list[str]) -> Layout:
     sample = _sample(lines)
-    delimiter = _delimiter(sample)
-    rows = [cells.split(line, delimiter) for line in sample]
-    widths = Counter(len(row) for row in rows if any(map(cells.is_value, row)))
-    if not widths:
-        raise FetalbeatError("it has no rows of numbers")
-    width = widths.most_common(1)[0][0]
-    check_channels(width)
-    by_column = [[row[at] for row in rows if at < len(row)] for at in range(width)]
-    kinds = [_kind(column) for column in by_column]
-    used = max(at for at, column in enumerate(by_column, 1) if any(map(cells.is_value, column)))
-    preamble, doubts = lines[: _first_sample(lines, delimiter, kinds, used)], []
-    columns = _columns(preamble, delimiter, used)
-    titled = any(re.search(r"\w", line) and not is_comment(line) for line in preamble)
-    if columns is None and (titled or any(map(mentions_other_ecg, preamble))):
-        doubts.append(f"no line names each of its {width} columns, so they go by number")
-    columns = [*(columns or []), *[Column()] * width][: max(width, len(columns or []))]
+    body = _Body(sample, _delimiter(sample))
+    _refuse_other_forms(sample, body.delimiter)
+    if frame := _frame(sample, body):
+        lines, body = frame.removed(lines), _Body(frame.removed(sample), body.delimiter)
+    if not body.used:
+        raise FetalbeatError(NO_NUMBERS)
+    preamble, doubts = lines[: _first_sample(lines, body)], []
+    columns = find_columns(preamble, body.delimiter, body.used, body.lead_in())
+    if frame and any(one.name or one.unit for one in frame.columns):
+        pairs = zip_longest(columns or [], frame.columns, fillvalue=Column())
+        columns = [Column(one.name or own.name, one.unit or own.unit) for one, own in pairs]
+    titled = any(re.search(r"[^\W\d]", line) and not is_comment(line) for line in preamble)
+    if columns is None and (titled or any(map(roles.is_other_ecg, preamble))):
+        doubts.append(f"no line names each of its {body.width} columns, so they go by number")
+    columns = [*(columns or []), *[Column()] * body.width][: max(body.width, len(columns or []))]
     check_channels(len(columns))
 
-    usual = cells.decimal_mark(cell for row in rows for cell in row)
-    if usual is None and (cell := next((c for r in rows for c in r if cells.is_ambiguous(c)), "")):
+    usual = body.mark
+    ambiguous = (cell for row in body.rows for cell in row if cells.is_ambiguous(cell))
+    if usual is None and (cell := next(ambiguous, "")):
         usual = ","
         doubts.append(f"taking the comma in {cell.strip()} for a decimal mark")
     marks = [
         cells.decimal_mark(column) or usual or "." if kind == "." else kind
-        for column, kind in zip(by_column, kinds, strict=True)
+        for column, kind in zip(body.texts, body.kinds, strict=True)
     ]
-    marks += [usual or "."] * (len(columns) - width)
-    return Layout(delimiter, preamble, columns, marks, doubts, *_stated(preamble))
+    marks += [usual or "."] * (len(columns) - body.width)
+    rate = stated.rate(preamble + _keys_over_values(preamble, body.delimiter))
+    unit = stated.unit(preamble)
+    return Layout(body.delimiter, preamble, columns, marks, body.filled, doubts, rate, unit, frame)
+
+
+def _keys_over_values(preamble: list[str], delimiter: str) -> list[str]:
+    """ "rate: 250" from a row with "rate" above one with "250"."""
+    rows = [cells.split(line, delimiter) for line in preamble[-50:]]
+    pairs = (zip(keys, values, strict=False) for keys, values in pairwise(rows))
+    return [f"{key}: {value}" for pair in pairs for key, value in pair]

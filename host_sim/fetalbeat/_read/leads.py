@@ -6,65 +6,46 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from .._errors import FetalbeatError
-from .samples import MIN_FS
-from .source import Block, Channel
-from .units import microvolts_per
+from .content import Content, content, is_live
+from .roles import USUAL_LEADS, is_abdominal, is_scalp, possible_leads
+from .source import Block, Channel, listing
 
 Leads = str | int | Iterable[str | int]
+Preview = Callable[[list[int]], list[Block]]
+"""Gives the first seconds of some channels."""
 
 
-def words(pattern: str) -> re.Pattern[str]:
-    """Matches whole words in any case, also inside "uni_abd7" or "ScalpECG"."""
-    hump = "(?<=[a-z])(?=[A-Z])"
-    return re.compile(f"(?:(?<![A-Za-z])|{hump})(?i:{pattern})(?:(?![A-Za-z])|{hump})")
+def choose(
+    channels: Sequence[Channel],
+    leads: Leads | None,
+    most_abdominal: int,
+    fs: float | None,
+    preview: Preview,
+) -> tuple[list[int], list[str]]:
+    """The channels to use, and warnings about them. `fs` is for channels that have no rate."""
+    wants_all = isinstance(leads, str) and leads == "all" and all(c.name != leads for c in channels)
+    if leads is not None and not wants_all:
+        chosen = named(channels, leads)
+        scalp = filter(is_scalp, (channels[index].name for index in chosen))
+        return chosen, [
+            f"{name} is a scalp lead: this is not an abdominal result" for name in scalp
+        ]
+
+    def look(indices: list[int]) -> list[Content]:
+        pairs = zip(indices, preview(indices), strict=True)
+        return [content(start, channels[index].fs or fs or 0) for index, start in pairs]
+
+    found, doubts = possible_leads(channels, look)
+    most = most_abdominal if is_abdominal(channels[found[0]].name) else USUAL_LEADS
+    if wants_all or len(found) <= most:
+        return found, doubts
+    chosen = _thinned(channels, found, preview(found), most)
+    names = listing([channels[index] for index in chosen])
+    using = f"using {names} of {len(found)} possible leads; choose others with --leads"
+    return chosen, [*doubts, using]
 
 
-USUAL_LEADS = 4
-_ABDOMINAL = words(r"[a-z]{0,9}abd[a-z]{0,12}|aecg|belly|bauch")
-_SCALP = words(r"direct|scalp|fse")
-_CHEST = words(r"tho|thor|thora[a-z]+|chest|mecg|brust")
-_NO_ECG = words(
-    r"time[a-z]*|date[a-z]*|elapsed|clock|index|idx|count|counter|seq|sequence|packet|frame"
-    r"|annot[a-z]*|events?|markers?|labels?|status|trig|trigger|sync|saw|^dc|[fm]?qrs|beats?"
-    r"|acc[xyz]?|accel[a-z]*|gyro[a-z]*|resp[a-z]*|matrsp|toco|uc|[fm]?hr|spo|ppg|pleth|temp"
-    r"|temperature|battery|unused|not used|^unnamed: 0|^(?:id|row|#)$"
-    r"|^samples?(?:[ _]?(?:no|nr|num|number|interval|id|#)\.?)?$"
-)
-
-
-def is_abdominal(name: str) -> bool:
-    return bool(_ABDOMINAL.search(name))
-
-
-def mentions_other_ecg(text: str) -> bool:
-    return bool(_SCALP.search(text) or _CHEST.search(text))
-
-
-def is_scalp(channel: Channel) -> bool:
-    return bool(_SCALP.search(channel.name))
-
-
-def candidates(channels: Sequence[Channel]) -> list[int]:
-    """The channels named as abdominal, or failing that, all that may be."""
-    found = [
-        index
-        for index, channel in enumerate(channels)
-        if not any(kind.search(channel.name) for kind in (_SCALP, _CHEST, _NO_ECG))
-    ]
-    if not found:
-        raise FetalbeatError(f"no abdominal lead among {listing(channels)}: choose with --leads")
-    preferences: list[Callable[[Channel], object]] = [
-        lambda channel: not channel.unit or microvolts_per(channel.unit),
-        lambda channel: (channel.fs or MIN_FS) >= MIN_FS,
-        lambda channel: is_abdominal(channel.name),
-        lambda channel: is_abdominal(channel.name) or channel.unit,
-    ]
-    for preferred in preferences:
-        found = [index for index in found if preferred(channels[index])] or found
-    return found
-
-
-def thinned(
+def _thinned(
     channels: Sequence[Channel], found: list[int], samples: list[Block], most: int
 ) -> list[int]:
     """Choose among too many candidates, given the first seconds of each.
@@ -72,18 +53,10 @@ def thinned(
     Dead leads come last. Of leads known to be abdominal, neighbours see nearly the same, so the
     choice is spread over them. Of unknown ones it is the first, as chest leads tend to follow.
     """
-    live = [
-        index
-        for index, sample in zip(found, samples, strict=True)
-        if np.count_nonzero(np.abs(np.diff(sample, axis=0)) > 0) > len(sample) / 20
-    ]
+    live = [index for index, sample in zip(found, samples, strict=True) if is_live(sample)]
     if len(live) > most and is_abdominal(channels[live[0]].name):
         return [live[at] for at in np.linspace(0, len(live) - 1, most).round().astype(int)]
     return (live or found)[:most]
-
-
-def means_all(channels: Sequence[Channel], leads: Leads | None) -> bool:
-    return isinstance(leads, str) and leads == "all" and all(one.name != leads for one in channels)
 
 
 def named(channels: Sequence[Channel], leads: Leads) -> list[int]:
@@ -112,8 +85,3 @@ def _find(channels: Sequence[Channel], lead: str | int) -> Sequence[int]:
         if 1 <= first <= last <= len(channels):
             return range(first - 1, last)
     raise FetalbeatError(f"no channel {text!r}: counted from 1, it has {listing(channels)}")
-
-
-def listing(channels: Sequence[Channel], most: int = 12) -> str:
-    more = f" and {len(channels) - most} more" if len(channels) > most else ""
-    return ", ".join(channel.name for channel in channels[:most]) + more

@@ -95,13 +95,16 @@ def _variables(file: BinaryIO, size: int, walk: _Walk) -> list[tuple[int, int, i
     return found
 
 
+def is_hdf5(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(10).startswith((b"MATLAB 7.3", b"\x89HDF"))
+
+
 def check(path: Path) -> None:
     size = path.stat().st_size
     check_size(size, MAX_BYTES, "the file")
     with path.open("rb") as file:
         start = file.read(128)
-        if start.startswith(b"MATLAB 7.3"):
-            raise FetalbeatError("MATLAB's version 7.3 files are not read: save it with -v7")
         if 0 in start[:4]:  # version 4, which SciPy reads in Python
             return
         if start[126:] not in (b"IM", b"MI"):

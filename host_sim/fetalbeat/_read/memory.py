@@ -17,10 +17,11 @@ from .._printable import printable
 from . import leads as choice
 from .amplitude import likely_unit
 from .clock import known_start
-from .grid import Column, Grid, as_source
+from .grid import Grid, as_source
 from .recording import Recording, choose_leads
+from .roles import is_abdominal
 from .samples import as_microvolts
-from .source import BLOCK_VALUES, Block, Channel, Source, check_channels, naming
+from .source import BLOCK_VALUES, Block, Channel, Column, Source, check_channels, naming
 from .units import split_unit
 
 _FIFF_VOLT = 107
@@ -42,7 +43,7 @@ def open_object(
         name = Path("DataFrame")
         with naming(name):
             source, left_out = _from_frame(name, thing, fs)
-        if leads is None and not any(choice.is_abdominal(one.name) for one in source.channels):
+        if leads is None and not any(is_abdominal(one.name) for one in source.channels):
             leads = "all"  # as of an array
     else:
         return None

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._errors import FetalbeatError
-from .grid import Column, Grid, as_source
+from .grid import Grid, as_source
 from .samples import as_microvolts
-from .source import Block, Source, check_channels, check_complete, library_errors
-from .units import split_unit
+from .source import Block, Column, Source, check_channels, check_complete, library_errors
+from .units import split_units
 
 
 def open_source(path: Path, fs: float | None) -> Source:
@@ -40,5 +40,5 @@ def open_source(path: Path, fs: float | None) -> Source:
         array = array.reshape(rows, -1) if len(array) == rows else array.T
         return as_microvolts(array[start:stop, list(chosen)])
 
-    columns = [Column(*split_unit(name)) for name in fields] or [Column()] * width
+    columns = [Column(*title) for title in split_units(fields)] or [Column()] * width
     return as_source(path, Grid(columns, rows, read), fs)

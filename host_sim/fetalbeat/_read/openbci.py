@@ -1,4 +1,4 @@
-"""What an export of the OpenBCI GUI adds to a table: a packet counter, then the channels."""
+"""Tables from OpenBCI's GUI and from BrainFlow: a counter, then the channels in µV."""
 
 import re
 from dataclasses import replace
@@ -6,32 +6,46 @@ from pathlib import Path
 
 import numpy as np
 
-from . import timeline
-from .grid import Column, Grid
+from .content import counting
+from .grid import Grid, as_source
 from .layout import Layout
-from .source import Source, warn
+from .roles import Roles
+from .source import Column, Source
+
+_BRAINFLOW_CHANNELS = {15: 4, 24: 8, 32: 16}
+"""By the number of columns: Ganglion, Cyton, and Cyton with Daisy."""
+_LEAST_UNIX_TIME = 1e9
 
 
-def is_openbci(layout: Layout) -> bool:
-    return any(re.match(r'"?%\s*OpenBCI', line) for line in layout.preamble[:3])
-
-
-def as_source(path: Path, layout: Layout, grid: Grid) -> Source:
-    """Its timestamps are the host's, taken in bursts, so the counter shows what was lost."""
+def _channel_count(layout: Layout, grid: Grid) -> int | None:
     width = len(grid.columns)
-    stated = re.search(r"Number of channels = (\d{1,3})", "\n".join(layout.preamble))
-    # Old versions do not say: there are 4, 8 or 16 channels, and up to five more columns.
-    count = int(stated[1]) if stated else 16 if width > 16 else 8 if width > 9 else 4
+    if any(re.match(r'"?%\s*OpenBCI', line) for line in layout.preamble[:3]):
+        stated = re.search(r"Number of channels = (\d{1,3})", "\n".join(layout.preamble))
+        # Old versions do not say: there are 4, 8 or 16 channels, and up to five more columns.
+        return int(stated[1]) if stated else 16 if width > 16 else 8 if width > 9 else 4
+    if width in _BRAINFLOW_CHANNELS and not any(column.name for column in grid.columns):
+        head = grid.head()
+        if counting(head[:, 0]) and np.mean(head[:, -2] > _LEAST_UNIX_TIME) > 0.5:
+            return _BRAINFLOW_CHANNELS[width]
+    return None
+
+
+def open_board(path: Path, layout: Layout, grid: Grid, fs: float | None) -> Source | None:
+    """None for any other table."""
+    if not grid.rows or (count := _channel_count(layout, grid)) is None:
+        return None
+    width, read = len(grid.columns), grid.read
     signals = list(range(1, min(count + 1, width)))
-    columns = [Column(column.name, "uV") for column in grid.columns]
+    columns = [
+        Column(one.name, "uV") if at in signals else one for at, one in enumerate(grid.columns)
+    ]
     grid = replace(grid, columns=columns)
-    # Version 5 opens with a row of zeros.
-    if grid.rows and not np.nan_to_num(grid.read(0, 1, range(width))).any():
-        read = grid.read
-        grid = replace(
-            grid, rows=grid.rows - 1, read=lambda a, b, chosen: read(a + 1, b + 1, chosen)
-        )
-    gaps = timeline.from_counter(grid.whole(0))
-    if gaps:
-        warn(path, f"{sum(lost for _, lost in gaps)} lost packets count as missing samples")
-    return grid.source(signals, grid.stated_fs, gaps)
+    if not np.nan_to_num(read(0, 1, range(width))).any():  # version 5 opens with a row of zeros
+        grid = replace(grid, rows=grid.rows - 1, read=lambda a, b, at: read(a + 1, b + 1, at))
+    head = grid.head()
+    times = (
+        at
+        for at in range(count + 1, width)
+        if columns[at].unit == "s" or (head[:, at] > _LEAST_UNIX_TIME).any()
+    )
+    return as_source(path, grid, fs, Roles(signals, next(times, None), 0, counts_packets=True))

@@ -1,7 +1,7 @@
 """A file's abdominal leads, in µV and at one rate."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
@@ -11,12 +11,14 @@ import numpy as np
 from .._core import MISSING
 from .._errors import FetalbeatError
 from . import leads as choice
-from .amplitude import checked_scale, likely_unit
+from .amplitude import checked_scale, likely_unit, size_problem
+from .content import Content, content, known
 from .formats import locate, open_source
 from .record import Record
 from .resample import Resampler
+from .roles import USUAL_LEADS
 from .samples import as_nanovolts, checked_rate
-from .source import NO_RATE, Block, Source, check_duration, naming, warn
+from .source import NO_RATE, Block, Source, check_duration, listing, naming, warn
 from .units import microvolts_per
 
 MAX_READ_VALUES = 2**29
@@ -100,52 +102,45 @@ def _side_by_side(columns: list[Iterator[Block]], length: int) -> Iterator[Block
         length -= count
 
 
-def _preview(source: Source, chosen: Sequence[int]) -> list[Block]:
-    """The start of each channel, as a column."""
-    columns: dict[int, Block] = {}
-    for fs in {source.channels[index].fs for index in chosen}:
-        group = [index for index in chosen if source.channels[index].fs == fs]
-        parts = []
-        for block in source.blocks(group):
-            parts.append(block)
-            if sum(map(len, parts)) >= _PREVIEW_SAMPLES:
-                break
-        start = np.concatenate(parts)[:_PREVIEW_SAMPLES]
-        start[~(np.abs(start) < 1e30)] = np.nan
-        columns.update(zip(group, np.hsplit(start, len(group)), strict=True))
-    return [columns[index] for index in chosen]
+class _Preview:
+    """The start of each channel, read once."""
 
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._starts: dict[int, Block] = {}
 
-def _choose(
-    path: Path, source: Source, leads: choice.Leads | None, most_abdominal: int
-) -> list[int]:
-    channels = source.channels
-    wants_all = choice.means_all(channels, leads)
-    if leads is not None and not wants_all:
-        chosen = choice.named(channels, leads)
-        for channel in filter(choice.is_scalp, (channels[index] for index in chosen)):
-            warn(path, f"{channel.name} is a scalp lead: this is not an abdominal result")
-        return chosen
-    found = choice.candidates(channels)
-    most = most_abdominal if choice.is_abdominal(channels[found[0]].name) else choice.USUAL_LEADS
-    if wants_all or len(found) <= most:
-        return found
-    chosen = choice.thinned(channels, found, _preview(source, found), most)
-    names = choice.listing([channels[index] for index in chosen])
-    warn(path, f"using {names} of {len(found)} possible leads; choose others with --leads")
-    return chosen
+    def __call__(self, chosen: list[int]) -> list[Block]:
+        channels = self._source.channels
+        new = [index for index in chosen if index not in self._starts]
+        for fs in {channels[index].fs for index in new}:
+            group = [index for index in new if channels[index].fs == fs]
+            parts = [np.empty((0, len(group)))]
+            for block in self._source.blocks(group):
+                parts.append(block)
+                if sum(map(len, parts)) >= _PREVIEW_SAMPLES:
+                    break
+            start = np.concatenate(parts)[:_PREVIEW_SAMPLES]
+            start[~known(start)] = np.nan
+            self._starts.update(zip(group, start.T, strict=True))
+        return [self._starts[index] for index in chosen]
+
+    def side_by_side(self, chosen: list[int]) -> Block:
+        starts = self(chosen)
+        return np.column_stack([start[: min(map(len, starts))] for start in starts])
 
 
 def _scales(
-    path: Path, source: Source, chosen: list[int], fs: float, units: str | None
+    path: Path, source: Source, chosen: list[int], preview: _Preview, fs: float, units: str | None
 ) -> dict[int, float]:
     stated = {index: units or source.channels[index].unit for index in chosen}
     if unstated := [index for index in chosen if not stated[index]]:
-        samples = _preview(source, unstated)
-        shortest = min(map(len, samples))
-        unit = likely_unit(np.hstack([sample[:shortest] for sample in samples]), fs)
+        start = preview.side_by_side(unstated)
+        unit = likely_unit(start, fs)
+        counts = "; if these whole numbers are a converter's counts, scale them first"
         warn(
-            path, f"no unit is stated: assuming {unit} from the signal's size; set it with --units"
+            path,
+            f"no unit is stated: assuming {unit} from the signal's size; set it with --units"
+            + counts * (not (start % 1 > 0).any()),
         )
         stated.update(dict.fromkeys(unstated, unit))
     scales = {}
@@ -155,6 +150,24 @@ def _scales(
             raise FetalbeatError(f"{name} is in {unit!r}, not a voltage: give --units or --leads")
         scales[index] = scale
     return scales
+
+
+def _check_sizes(
+    path: Path, source: Source, scales: dict[int, float], preview: _Preview, fs: float
+) -> None:
+    """Of the leads in each unit together; then of each that shows beats, as others may be loose."""
+
+    def problem(group: list[int]) -> str | None:
+        return size_problem(preview.side_by_side(group) * scales[group[0]], fs, scales[group[0]])
+
+    for scale in dict.fromkeys(scales.values()):
+        group = [index for index in scales if scales[index] == scale]
+        if not problem(group):
+            beating = (i for i in group if content(preview([i])[0], fs) is Content.BEATS)
+            group = [index for index in beating if problem([index])]
+        if group and (text := problem(group) or problem(group[:1])):
+            names = listing([source.channels[index] for index in group])
+            warn(path, f"in {names}, " * (len(group) < len(scales)) + text)
 
 
 def _with_rate(source: Source, chosen: list[int], fs: float) -> Source:
@@ -173,7 +186,7 @@ def open_record(
     leads: choice.Leads | None = None,
     fs: float | None = None,
     units: str | None = None,
-    most_abdominal: int = choice.USUAL_LEADS,
+    most_abdominal: int = USUAL_LEADS,
 ) -> Recording:
     """Open a recording to read it block by block.
 
@@ -205,7 +218,12 @@ def choose_leads(
     with naming(file):
         if not any(channel.length for channel in source.channels):
             raise FetalbeatError("it has no samples")
-        chosen = _choose(file, source, leads, most_abdominal)
+        preview = _Preview(source)
+        chosen, doubts = choice.choose(source.channels, leads, most_abdominal, fs, preview)
+        for fault in filter(None, (source.channels[index].fault for index in chosen)):
+            raise FetalbeatError(fault)
+        for doubt in doubts:
+            warn(file, doubt)
         rates = [source.channels[index].fs for index in chosen]
         if fs is None and None in rates:
             raise FetalbeatError(NO_RATE)
@@ -215,7 +233,8 @@ def choose_leads(
             checked_rate(source.channels[index].fs)
         length = max(source.channels[index].length for index in chosen)
         check_duration(length / fs)
-        scales = _scales(file, source, chosen, fs, units)
+        scales = _scales(file, source, chosen, preview, fs, units)
+        _check_sizes(file, source, scales, preview, fs)
     names = [source.channels[index].name for index in chosen]
     others = [one.name for index, one in enumerate(source.channels) if index not in chosen]
     return Recording(file, fs, names, others, length, source, scales)

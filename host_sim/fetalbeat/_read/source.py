@@ -19,11 +19,19 @@ MAX_LINE = 2**16
 BLOCK_VALUES = 2**19
 """About how many samples, over all of a file's channels, a reader holds at a time."""
 
+NO_NUMBERS = "it has no rows of numbers"
+ONE_SAMPLE_A_ROW = "A table needs one row for each sample, and one column for each channel"
 NO_RATE = "found no sampling rate and no time column: give the rate with --fs"
 
 Block = NDArray[np.float64]
 Gaps = Sequence[tuple[int, int]]
 """(row, count) in order: that many samples were lost just ahead of that stored row."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,10 @@ class Channel:
     """As the file spells it; empty if it does not say."""
     fs: float | None
     length: int
+    is_empty: bool = False
+    """True for a column that has a title and nothing else."""
+    fault: str = ""
+    """What is wrong among its samples: an error only if it is chosen."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,11 @@ class Source:
     """New (samples, channels) arrays of channels that share a rate, each in its own unit."""
     start: datetime | time | None = None
     """The clock at the first sample, if the file has it."""
+
+
+def listing(channels: Sequence[Channel], most: int = 12) -> str:
+    more = f" and {len(channels) - most} more" if len(channels) > most else ""
+    return ", ".join(channel.name for channel in channels[:most]) + more
 
 
 def missing(count: int, width: int) -> Iterator[Block]:

@@ -1,24 +1,28 @@
 """Text tables. They are parsed once, into a temporary file of numbers."""
 
+import re
 import tempfile
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from .._errors import FetalbeatError
-from . import cells, openbci
-from .grid import HEAD_ROWS, Column, Grid, as_source, find_time
-from .layout import Layout, Row, is_comment, sniff
-from .source import NO_RATE, Block, Source, check_size, warn
+from . import cells
+from .cells import Row, is_comment
+from .grid import HEAD_ROWS, Grid, as_source, rate_in_a_column
+from .layout import Layout, sniff
+from .openbci import open_board
+from .roles import column_roles
+from .source import NO_NUMBERS, NO_RATE, Block, Column, Source, check_size, warn
 from .text import line_chunks
 
 MAX_BYTES = 2**31
 _IN_MEMORY_BYTES = 2**25
 _HEAD_LINES = 1000
-_SUMMARIES = ("total", "sum", "mean", "average")
+_SUMMARIES = re.compile(r"(?i)total|sum|mean|av(era)?ge?|median|min|max|st\w*\W*d|sd$|count|rms")
 
 
 class _Table:
@@ -33,6 +37,7 @@ class _Table:
         self._line = len(layout.preamble)
         self._told: set[str] = set()
         self.has_time: bool | None = None
+        self.may_have_rate = True
         self.rows = 0
         self.columns = [
             Column(layout.columns[at].name, "s") if mark == ":" else layout.columns[at]
@@ -43,6 +48,7 @@ class _Table:
 
     def add(self, lines: list[str], ended: bool = True) -> None:
         """Take the next lines; `ended` is false for a last line that has no line end."""
+        lines = self._layout.frame.removed(lines) if self._layout.frame else lines
         numbered = [(self._line + at, self._row(at, x, ended)) for at, x in enumerate(lines, 1)]
         self._line += len(lines)
         rows = [(number, row) for number, row in numbered if row is not None]
@@ -57,7 +63,9 @@ class _Table:
                 self.faults[index] = f"line {rows[bad][0]}, column {at + 1}: {cell!r} is no number"
         self.has_values |= ~np.isnan(values).all(axis=0)
         if self.has_time is None:
-            self.has_time = find_time(self.columns, values[:HEAD_ROWS])[0] is not None
+            head = values[:HEAD_ROWS]
+            self.has_time = column_roles(self.columns, head, has_rate=False).time is not None
+            self.may_have_rate = self.has_time or bool(rate_in_a_column(self.columns, head))
         if self.has_time:
             values = values[~np.isnan(values).all(axis=1)]
         elif empty := [n for n, row in rows if not "".join(row).strip()][:1]:
@@ -80,15 +88,28 @@ class _Table:
             return None
         if is_comment(line) or (line in self._headers and any(map(cells.bare, row))):
             return None
+        has_title = (
+            self._layout.marks[0] and cells.number(row[0]) is None and not cells.is_value(row[0])
+        )
+        own = [cell for cell, mark in zip(row, self._layout.marks, strict=False) if mark]
+        is_whole = len(row) >= self._layout.filled and all(
+            cells.is_value(cell) or cells.is_missing(cell) for cell in own[1:]
+        )
         is_text = not any(map(cells.is_value, row)) and not all(map(cells.is_missing, row))
-        if is_text or (self._layout.marks[0] and cells.bare(row[0]).lower() in _SUMMARIES):
+        if is_text or (has_title and (not is_whole or _SUMMARIES.match(cells.bare(row[0])))):
             self._tell("text", f"{where}: skipping text among the samples: {line.strip()[:40]!r}")
             return None
         if len(row) < width and not ended:
             self._tell("cut", f"{where}, the last, is cut short and was left out")
             return None
-        if any(map(cells.bare, row[width:])) or (len(row) < width and delimiter == " "):
-            raise FetalbeatError(f"{where} has {len(row)} cells, but the table has {width} columns")
+        if len(row) < self._layout.filled:
+            if delimiter == " ":
+                raise FetalbeatError(
+                    f"{where} has {len(row)} cells, but the table has {width} columns"
+                )
+            self._tell("short", f"{where} is short of cells, which count as missing samples")
+        elif any(map(cells.is_value, row[width:])):
+            self._tell("long", f"{where}: ignoring the cells past the table's {width} columns")
         return (row + [""] * width)[:width]
 
     def _tell(self, topic: str, message: str) -> None:
@@ -103,46 +124,50 @@ class _Table:
         return values.reshape(-1, width)[:, list(chosen)]
 
 
-def _parse(path: Path, fs: float | None) -> tuple[Layout, _Table]:
-    check_size(path.stat().st_size, MAX_BYTES, "this text")
-    chunks = line_chunks(path)
+def _parse(path: Path, chunks: Iterator[list[str]], fs: float | None) -> tuple[Layout, _Table]:
     head = [*next(chunks), *next(chunks, [])]
     layout = sniff(head[:_HEAD_LINES])
     if not any(layout.marks):
-        raise FetalbeatError("it has no rows of numbers")
+        raise FetalbeatError(NO_NUMBERS)
     for doubt in layout.doubts:
         warn(path, doubt)
     table = _Table(path, layout)
     lines = head[len(layout.preamble) :]
     for chunk in chain(chunks, [[]]):
         table.add(lines[:-1])
-        if chunk and table.has_time is False and not (fs or layout.fs):
+        if chunk and not (table.may_have_rate or fs or layout.rate):
             raise FetalbeatError(NO_RATE)  # now, and not after a long file has been parsed
         lines = lines[-1:] + chunk
     table.add(lines, ended=False)
     return layout, table
 
 
-def open_source(path: Path, fs: float | None) -> Source:
-    layout, table = _parse(path, fs)
-    if openbci.is_openbci(layout):
-        used = list(range(len(table.columns)))
-    else:  # without the columns that a delimiter at either end of the lines makes
-        used = [
-            at
-            for at, column in enumerate(table.columns)
-            if table.has_values[at] or (column.name and at not in table.faults)
-        ]
+def from_lines(path: Path, chunks: Iterator[list[str]], fs: float | None) -> Source:
+    """From lists of lines, as `line_chunks` gives them."""
+    layout, table = _parse(path, chunks, fs)
+
+    def grid(used: Sequence[int]) -> Grid:
+        return Grid(
+            [table.columns[at] for at in used],
+            table.rows,
+            lambda start, stop, chosen: table.read(start, stop, [used[at] for at in chosen]),
+            layout.rate,
+            layout.unit,
+            {used.index(at): fault for at, fault in table.faults.items() if at in used},
+        )
+
+    if source := open_board(path, layout, grid(range(len(table.columns))), fs):
+        return source
+    used = [  # without the columns that a delimiter at either end of the lines makes
+        at
+        for at, column in enumerate(table.columns)
+        if table.has_values[at] or (column.name and at not in table.faults)
+    ]
     if not used:
-        raise FetalbeatError("it has no rows of numbers")
-    grid = Grid(
-        [table.columns[at] for at in used],
-        table.rows,
-        lambda start, stop, chosen: table.read(start, stop, [used[at] for at in chosen]),
-        layout.fs,
-        layout.unit,
-        {used.index(at): fault for at, fault in table.faults.items() if at in used},
-    )
-    if openbci.is_openbci(layout):
-        return openbci.as_source(path, layout, grid)
-    return as_source(path, grid, fs)
+        raise FetalbeatError(NO_NUMBERS)
+    return as_source(path, grid(used), fs)
+
+
+def open_source(path: Path, fs: float | None) -> Source:
+    check_size(path.stat().st_size, MAX_BYTES, "this text")
+    return from_lines(path, line_chunks(path), fs)

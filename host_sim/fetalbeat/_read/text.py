@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .._errors import FetalbeatError
-from .source import MAX_LINE
+from .source import MAX_LINE, ONE_SAMPLE_A_ROW
 
 _CHUNK = 2**18
 _MARKS = (
@@ -38,12 +38,12 @@ def encoding(path: Path) -> str | None:
     return "utf-8"
 
 
-def line_chunks(path: Path) -> Iterator[list[str]]:
+def line_chunks(path: Path, longest: int = MAX_LINE) -> Iterator[list[str]]:
     """Lists of lines. The very last line is what follows the last line end, often nothing."""
     name = encoding(path)
     if name is None:
         raise FetalbeatError(
-            "it is not text, EDF, BDF, .mat or .npy, and no WFDB header (.hea) beside it names it"
+            "it is in no known format, and no WFDB header (.hea) beside it names it"
         )
     count, rest = 0, ""
     with path.open(encoding=name, errors="replace") as file:
@@ -51,11 +51,11 @@ def line_chunks(path: Path) -> Iterator[list[str]]:
             for nothing in "\ufeff\0\x1a":  # byte-order marks, padding and DOS's end of file
                 text = text.replace(nothing, "")
             lines = (rest + text).split("\n")
-            if max(map(len, lines)) > MAX_LINE:
-                number = count + next(n for n, line in enumerate(lines, 1) if len(line) > MAX_LINE)
+            if max(map(len, lines)) > longest:
+                number = count + next(n for n, line in enumerate(lines, 1) if len(line) > longest)
                 raise FetalbeatError(
-                    f"line {number} is over the limit of {MAX_LINE:,} characters; "
-                    "a table has one sample a line"
+                    f"line {number} is over the limit of {longest:,} characters. "
+                    + ONE_SAMPLE_A_ROW
                 )
             rest = lines.pop()
             count += len(lines)

@@ -1,9 +1,16 @@
-"""WFDB records: checked here, and decoded by the wfdb package a block at a time."""
+"""WFDB records.
+
+The wfdb package decodes the samples, a block at a time. It is strict about names and dates, and
+misreads some numbers, so the header is checked here and the package gets a plain copy.
+"""
 
 import math
 import re
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, time
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,7 +18,7 @@ import numpy as np
 
 from .._errors import FetalbeatError
 from .clock import wfdb_start
-from .folders import header_lines
+from .folders import file_named, header_lines, header_words
 from .source import (
     BLOCK_VALUES,
     Block,
@@ -23,6 +30,7 @@ from .source import (
     check_size,
     library_errors,
     missing,
+    warn,
 )
 from .units import microvolts_per
 
@@ -50,6 +58,8 @@ class _Header:
     is_segmented: bool
     fs: float
     length: int | None
+    """None if it is unstated, as by a 0."""
+    start: datetime | time | None
     lines: list[list[str]]
     """The words of each line after the first."""
 
@@ -60,9 +70,10 @@ class _Signal:
     fmt: str
     per_frame: int
     offset: int
-    gain: float
     unit: str
     name: str
+    plain: str
+    """What decoding needs of its line, after the file's name."""
 
     def channel(self, fs: float, frames: int) -> Channel:
         return Channel(self.name, self.unit, fs * self.per_frame, frames * self.per_frame)
@@ -71,14 +82,16 @@ class _Signal:
 def open_source(path: Path) -> Source:
     header = _read_header(path)
     source = _segmented(header) if header.is_segmented else _single(header)
-    return replace(source, start=wfdb_start(header_lines(path)[0].split()[4:]))
+    return replace(source, start=header.start)
 
 
 def _read_header(path: Path) -> _Header:
-    first, *lines = [line.split(maxsplit=8) for line in header_lines(path)] or [[]]
+    first, *lines = [header_words(line) for line in header_lines(path)] or [[]]
+    if first[1:3] != [str(len(lines))] * 2 and first[2:3] == [str(len(lines))]:
+        del first[1]  # the end of a name such as "visit 2"
     try:
         segments, signals = int(first[0].partition("/")[2] or 0), int(first[1])
-        fs = float(first[2].partition("/")[0]) if len(first) > 2 else 250.0
+        fs = float(first[2].partition("/")[0].replace(",", ".")) if len(first) > 2 else 250.0
         length = int(first[3]) if len(first) > 3 else None
         if not 0 < fs < 1e9 or not 0 <= (length or 0) < 2**63:
             raise ValueError
@@ -92,64 +105,96 @@ def _read_header(path: Path) -> _Header:
         raise FetalbeatError(
             f"the header promises {segments or signals} lines after its first, but has {len(lines)}"
         )
-    return _Header(path, segments > 0, fs, length, lines)
+    return _Header(path, segments > 0, fs, length or None, wfdb_start(first[4:]), lines)
 
 
 def _signal(words: list[str]) -> _Signal:
-    """The unit is taken from here, since the package drops the µ of "µV"."""
-    file, form, scale, *_, name = [*words, *[""] * (9 - len(words))]
+    file, form, scale, _, zero, first, *_, name = [*words, *[""] * (9 - len(words))]
     match = _FORMAT.fullmatch(form)
     if not match or match[1] not in _SAMPLE_BYTES or int(match[2] or 1) < 1:
         raise FetalbeatError(f"unknown WFDB signal format {form[:40]!r}")
-    gain_text, _, unit = scale.partition("/")
+    scale, _, unit = scale.partition("/")
+    gain_text, _, baseline = scale.removesuffix(")").partition("(")
     try:
-        gain = float(gain_text.partition("(")[0] or 0)
-    except ValueError:
-        raise FetalbeatError(f"the header's gain {gain_text[:40]!r} is not a number") from None
+        texts = (gain_text, baseline or zero, first)
+        gain, *levels = (float(text.replace(",", ".") or 0) for text in texts)
+        offsets = " ".join(str(round(level)) for level in levels)
+        if not abs(gain) < 1e30:
+            raise ValueError
+    except (ValueError, OverflowError):
+        raise FetalbeatError(f"the gain or a level after {scale[:40]!r} is not a number") from None
     unit = unit or ("mV" if gain else "")  # a gain of 0 means uncalibrated
-    return _Signal(file, match[1], int(match[2] or 1), int(match[4] or 0), gain, unit, name)
+    plain = f"{form} {np.format_float_positional(gain, trim='0')} 0 {offsets} 0 0"
+    return _Signal(file, match[1], int(match[2] or 1), int(match[4] or 0), unit, name, plain)
 
 
-def _checked_length(header: _Header, signals: list[_Signal], whole: bool) -> int:
-    """The frames of a record whose signal files all hold that many."""
-    length = header.length
-    for name in dict.fromkeys(signal.file for signal in signals):
-        own = [signal for signal in signals if signal.file == name]
-        if not (header.path.parent / name).is_file():
+def _signal_files(header: _Header, signals: list[_Signal]) -> dict[str, Path]:
+    """By the header's name for each. A record may have been renamed without its header's text."""
+    folder, names = header.path.parent, list(dict.fromkeys(signal.file for signal in signals))
+    files = {}
+    for name in names:
+        file = file_named(folder, name, f"{name}.dat")
+        if not file and len(names) == 1:
+            file = file_named(folder, header.path.stem + Path(name).suffix)
+            if file:
+                warn(header.path, f"its signal file {name} is absent: reading {file.name}")
+        if not file:
             raise FetalbeatError(f"its signal file {name} is absent")
-        size = (header.path.parent / name).stat().st_size
+        files[name] = file
+    return files
+
+
+def _checked_length(header: _Header, signals: list[_Signal], files: dict[str, Path]) -> int:
+    """The frames that all the signal files hold. Only the last may be cut."""
+    lengths = []
+    for name, file in files.items():
+        own, size = [signal for signal in signals if signal.file == name], file.stat().st_size
         frame = _SAMPLE_BYTES[own[0].fmt] * sum(signal.per_frame for signal in own)
-        if length is None:
-            length = max(size - own[0].offset, 0) // frame if frame else 0
-        check_complete(name, size, own[0].offset + math.ceil(frame * length))
-        if whole:
-            check_size(size, MAX_WHOLE_BYTES, "a signal file in format 8 or of no stated length")
-    return length or 0
+        present = max(size - own[0].offset, 0) // frame if frame else header.length or 0
+        if header.length == present + 1:
+            warn(header.path, f"the last frame of {name} is cut short and was left out")
+        elif header.length:
+            check_complete(name, size, own[0].offset + math.ceil(frame * header.length))
+        lengths.append(min(present, header.length or present))
+        if own[0].fmt == "8":
+            check_size(size, MAX_WHOLE_BYTES, "a signal file in format 8")
+    return min(lengths)
+
+
+def _plain_copy(folder: Path, signals: list[_Signal], files: dict[str, Path], length: int) -> str:
+    """A record of plain names whose signal files are links to the real ones."""
+    links = {name: folder / f"s{number}.dat" for number, name in enumerate(files)}
+    for name, link in links.items():
+        try:
+            link.symlink_to(files[name].absolute())
+        except OSError:  # Windows, for most users
+            shutil.copyfile(files[name], link)
+    lines = [f"{links[one.file].name} {one.plain} s{at}" for at, one in enumerate(signals)]
+    (folder / "r.hea").write_text("\n".join([f"r {len(signals)} 250 {length}", *lines, ""]))
+    return str(folder / "r")
 
 
 def _single(header: _Header) -> Source:
     signals = [_signal(words) for words in header.lines]
-    # The package cannot start in the middle of differences, or of a record of unknown length.
-    whole = header.length is None or any(signal.fmt == "8" for signal in signals)
-    length = _checked_length(header, signals, whole)
-    base = str(header.path.absolute().with_suffix(""))
+    files = _signal_files(header, signals)
+    length = _checked_length(header, signals, files)
+    step = 2 * BLOCK_VALUES // sum(one.per_frame for one in signals)  # each call parses the header
+    if any(signal.fmt == "8" for signal in signals):
+        step = length  # differences have no middle to start at
 
     def blocks(chosen: Sequence[int]) -> Iterator[Block]:
-        # Each call parses the header again, so the blocks are long.
-        step = length if whole else 2 * BLOCK_VALUES // sum(one.per_frame for one in signals)
-        for start in range(0, length, max(step, 1)):
-            end = None if whole else min(start + step, length)
-            with library_errors("WFDB record"):
-                import wfdb
+        with tempfile.TemporaryDirectory() as folder:
+            record = _plain_copy(Path(folder), signals, files, length)
+            for start in range(0, length, max(step, 1)):
+                end = min(start + max(step, 1), length)
+                with library_errors("WFDB record"):
+                    import wfdb
 
-                part = wfdb.rdrecord(base, start, end, list(chosen), smooth_frames=False)
-                block = np.column_stack(part.e_p_signal)
-            # The package skips what it cannot match, and so reads a gain of "1E3" as 1.
-            if part.adc_gain != [signals[index].gain or 200 for index in chosen]:
-                raise FetalbeatError("the header's gains must be plain decimal numbers")
-            if len(block) != ((end or length) - start) * signals[chosen[0]].per_frame:
-                raise FetalbeatError("its signal file does not hold what the header promises")
-            yield block
+                    part = wfdb.rdrecord(record, start, end, list(chosen), smooth_frames=False)
+                    block = np.column_stack(part.e_p_signal)
+                if len(block) != (end - start) * signals[chosen[0]].per_frame:
+                    raise FetalbeatError("its signal file does not hold what the header promises")
+                yield block
 
     return Source([signal.channel(header.fs, length) for signal in signals], blocks)
 
@@ -159,12 +204,13 @@ def _segmented(header: _Header) -> Source:
     if not all(len(line) > 1 and re.fullmatch("[0-9]{1,15}", line[1]) for line in header.lines):
         raise FetalbeatError("each segment needs a name and a length")
     total = sum(int(words[1]) for words in header.lines)
+    folder = header.path.parent
     layout: list[Channel] = []
     segments: list[tuple[int, Source | None]] = []
     for name, length in ((words[0], int(words[1])) for words in header.lines):
         source = None
         if name != "~":
-            part = _read_header(header.path.parent / f"{name}.hea")
+            part = _read_header(file_named(folder, f"{name}.hea") or folder / f"{name}.hea")
             if part.is_segmented or (part.length or 0, part.fs) != (length, header.fs):
                 raise FetalbeatError(f"segment {name} disagrees with the record's header")
             layout = layout or [_signal(words).channel(header.fs, total) for words in part.lines]

@@ -60,7 +60,7 @@ def test_a_list_in_seconds_is_converted_aloud(tmp_path):
         (b"\x63\x05\xb7\x05", "cut short"),
         ("355\nsoon\n", "'soon'"),
         ("-3\n355\n", "before the start"),
-        ("1,355\n2,794\n", "named 'sample'"),
+        ("355;20\n794;900\n1295;1000\n", "name one 'sample'"),
     ],
 )
 def test_refusals(tmp_path, content, cause):

@@ -130,7 +130,8 @@ def test_an_object_without_samples_is_refused(empty):
 def test_a_real_record_in_millivolts(data):
     path = data / "nifeadb/ARR_07"
     record = wfdb.rdrecord(path)
-    beats = detect(record).fetal.tolist()
+    with pytest.warns(FetalbeatWarning, match="leaving out ECG"):
+        beats = detect(record).fetal.tolist()
     assert detect(record.p_signal[:, 1:], record.fs, units="mV").fetal.tolist() == beats
     with pytest.warns(FetalbeatWarning, match="likely mV"):
         detect(record.p_signal[:, 1:], record.fs)

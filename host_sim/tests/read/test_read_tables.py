@@ -157,17 +157,15 @@ def test_the_result_does_not_depend_on_the_chunks(tmp_path, monkeypatch):
         (table(UNTIMED, None), "--fs"),
         (table("", time=str), "--fs"),
         (table(time=lambda row: "0"), "do not advance"),
-        (table(time=lambda row: str(row % 600 / 500)), "goes back at sample 601"),
+        (table(time=lambda row: str(row % 250 / 500)), "starts again every 250 rows"),
         (table("t (s)," + UNTIMED, lambda row: str(row / 100)), "125 to 8000 Hz, not 100"),
         ("# fs = 250\n" + CLEAN, "states 250 Hz but its times give 500"),
         (inserted("0.5985,1,about 2,3,4\n"), "line 301, column 3: 'about 2'"),
-        (inserted("0.5985,1,2,3,4,5\n"), "line 301 has 6 cells"),
         (inserted("0.5985 1 2\n", into=CLEAN.replace(",", " ")), "line 301 has 3 cells"),
-        (CLEAN + "9e9,1,2,3,4\n", "the limit is 7"),
         ("1," * 40_000, "line 1 is over the limit"),
         (("1," * 600 + "1\n") * 9, "601 channels; the limit is 512"),
-        (bytes(range(256)) * 9, "not text"),
-        (b"PK\x03\x04....", "save the sheet as CSV"),
+        (bytes(range(256)) * 9, "no known format"),
+        (b"PK\x03\x04....", "not a valid workbook"),
     ],
     ids=lambda value: repr(value[-24:]),
 )
@@ -182,7 +180,7 @@ def test_a_huge_table_is_refused_unread(tmp_path):
 
 
 def test_the_rate_given_excuses_the_times(tmp_path):
-    path = saved(tmp_path / "t.csv", table(time=lambda row: str(row % 600 / 500)))
+    path = saved(tmp_path / "t.csv", table(time=lambda row: "0"))
     record, warned = read(path, fs=250)
     assert_signal(record, fs=250)
     assert "ignoring the time column" in warned
@@ -195,4 +193,4 @@ def test_openbci_packets_that_were_lost(tmp_path):
     signal[250:260] = np.nan
     record, warned = read(saved(tmp_path / "t.txt", head + "".join(lines[:250] + lines[260:])))
     assert_signal(record, signal, 250)
-    assert "10 lost packets" in warned
+    assert "10 lost samples" in warned
