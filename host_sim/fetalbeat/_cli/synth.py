@@ -19,7 +19,7 @@ def rate(text: str) -> float | list[tuple[float, float]]:
 SETTINGS: dict[str, tuple[Callable[[str], object], float, str]] = {
     "seconds": (float, 60, "the length"),
     "fs": (float, 1000, "the sampling rate in Hz"),
-    "leads": (int, 4, "1 to 8"),
+    "leads": (int, 4, "1 to 32"),
     "seed": (int, 0, "for all random numbers"),
     "fetal_bpm": (rate, 140, "a rate, or a curve of SECOND:BPM points such as 20:140,35:60"),
     "fetal_uv": (float, 30, "the fetal QRS from peak to peak; 0 for no fetus"),

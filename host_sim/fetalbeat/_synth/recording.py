@@ -1,4 +1,4 @@
-"""A mother, a fetus and interference, seen by 1 to 8 abdominal leads."""
+"""A mother, a fetus and interference, seen by 1 to 32 abdominal leads."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,13 +7,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from .._core import MAX_LEADS
+from .._detect.lead_reduction import MAX_INPUT_LEADS
 from .._errors import FetalbeatError
 from . import interference
 from .hearts import BREATH_HZ, Floats, Rate, beat_times, fetal_beat, maternal_beat, render
 
 MAX_SAMPLES = 4_000_000
-"""Per lead: a recording and its parts then take about 1 GB."""
+MAX_VALUES = 8 * MAX_SAMPLES
+"""Of all leads: a recording and its parts then take about 2 GB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,8 @@ def generate(
     """
     _require("the length in seconds", seconds, 0.1, 86400)
     _require("the sampling rate", fs, 100, 20000)
-    _require("the number of samples", seconds * fs, 1, MAX_SAMPLES)
-    _require("the number of leads", leads, 1, MAX_LEADS)
+    _require("the number of leads", leads, 1, MAX_INPUT_LEADS)
+    _require("the number of samples", seconds * fs, 1, min(MAX_SAMPLES, MAX_VALUES // leads))
     _require("the seed", seed, 0, 2**32 - 1)
     _require("QT in ms", qt_ms, 120, 500)
     _require("the variability", variability, 0, 3)
@@ -75,11 +76,11 @@ def generate(
 
     samples = round(seconds * fs)
     rng = iter(np.random.default_rng(seed).spawn(6))
-    fetal_s, fetal = _fetus(next(rng), samples, fs, fetal_bpm, variability, qt_ms)
-    maternal_s, maternal = _mother(next(rng), samples, fs, maternal_bpm, variability)
+    fetal_s, fetal = _fetus(next(rng), samples, leads, fs, fetal_bpm, variability, qt_ms)
+    maternal_s, maternal = _mother(next(rng), samples, leads, fs, maternal_bpm, variability)
     parts = {
-        "fetal": fetal_uv * fetal[:, :leads],
-        "maternal": maternal_uv * maternal[:, :leads],
+        "fetal": fetal_uv * fetal,
+        "maternal": maternal_uv * maternal,
         "wander": wander_uv * interference.wander(next(rng), samples, leads, fs),
         "mains": mains_uv * interference.mains(next(rng), samples, leads, fs, mains_hz),
         "muscle": muscle_uv * interference.muscle(next(rng), samples, leads, fs),
@@ -99,24 +100,30 @@ def _require(name: str, value: float, low: float, high: float) -> None:
         raise FetalbeatError(f"{name} must be from {low} to {high}, not {value:.10g}")
 
 
-def _projections(rng: Generator, axes: int) -> Floats:
-    """(axes, MAX_LEADS). The first lead looks along the first axis; the others see less of it."""
+def _projections(rng: Generator, axes: int, leads: int) -> Floats:
+    """(axes, leads). The first lead looks along the first axis; the others see less of it."""
 
     def four(rng: Generator) -> Floats:
         weights = rng.uniform(-0.7, 0.7, (axes, 4))
         weights[0] = rng.uniform(0.35, 0.8, 4) * rng.choice([-1, 1], 4)
         return weights
 
-    # Leads 5 to 8 draw from a generator of their own, so that a seed keeps its first four.
-    weights = np.hstack([four(rng), four(rng.spawn(1)[0])])
+    # Each further four draw from a generator of their own, so that a seed keeps its first leads.
+    weights = np.hstack([four(one) for one in (rng, *rng.spawn(leads // 4))])[:, :leads]
     weights[:, 0] = np.eye(axes)[0]
     return weights
 
 
 def _fetus(
-    rng: Generator, samples: int, fs: float, rate: Rate, variability: float, qt_ms: float
+    rng: Generator,
+    samples: int,
+    leads: int,
+    fs: float,
+    rate: Rate,
+    variability: float,
+    qt_ms: float,
 ) -> tuple[Floats, Floats]:
-    weights, phase = _projections(rng, 2), rng.uniform(0, 2 * np.pi)
+    weights, phase = _projections(rng, 2, leads), rng.uniform(0, 2 * np.pi)
 
     def wobble(time: float) -> float:
         return variability * float(3 * np.sin(0.4 * time + phase) + rng.uniform(-1, 1))
@@ -126,10 +133,10 @@ def _fetus(
 
 
 def _mother(
-    rng: Generator, samples: int, fs: float, rate: Rate, variability: float
+    rng: Generator, samples: int, leads: int, fs: float, rate: Rate, variability: float
 ) -> tuple[Floats, Floats]:
     """Breathing sways her rate by 3 bpm, her amplitude by 6 % and her heart's axis by 3°."""
-    weights, phase = _projections(rng, 3), rng.uniform(0, 2 * np.pi)
+    weights, phase = _projections(rng, 3, leads), rng.uniform(0, 2 * np.pi)
 
     def wobble(time: float) -> float:
         sway = 3 * np.sin(2 * np.pi * BREATH_HZ * time + phase)

@@ -57,7 +57,7 @@ def test_nothing_is_overwritten_unasked(tmp_path, capsys):
     [
         ["synth", "a b"],
         ["synth", "."],
-        ["synth", "x", "--leads", 9],
+        ["synth", "x", "--leads", 33],
         ["synth", "x", "--seconds", "nan"],
         ["synth", "x", "--fetal-bpm", "9:100,3:120"],
         ["synth", "x", "--fetal-bpm", "1:2:3"],

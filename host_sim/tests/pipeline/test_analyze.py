@@ -105,14 +105,13 @@ def test_labels_can_be_given_found_or_left_out(path, made):
         analyze(path, labels="absent")
 
 
-@pytest.mark.parametrize("leads", [1, 9, 32])
+@pytest.mark.parametrize("leads", [1, 8, 9, 32])
 def test_any_number_of_leads(leads, tmp_path):
-    eight = synthesize(30, FS, 8, fetal_uv=50).signal
-    rng = np.random.default_rng(0)
-    signal = np.tile(eight, 4)[:, :leads] + rng.normal(0, 1, (len(eight), leads))
-    found = analyze(signal, FS)
+    flags = ["--seconds=30", f"--fs={FS}", f"--leads={leads}", "--fetal-uv=50"]
+    assert main(["synth", str(tmp_path / "one"), *flags]) == 0
+    found = analyze(tmp_path / "one")
     assert found.fetal_bpm == pytest.approx(140, abs=3)
-    assert (found.residual().shape, found.average().shape[1]) == (signal.shape, leads)
+    assert (found.residual().shape, found.average().shape[1]) == ((30 * FS, leads), leads)
     assert len(found.plot().axes) == 6
     assert max(map(len, repr(found).splitlines())) <= 100
     page = found.save_report(tmp_path / "page.html").read_text()

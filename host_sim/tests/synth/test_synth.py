@@ -13,10 +13,12 @@ def test_a_seed_fixes_the_recording():
     assert not np.array_equal(generate(3, seed=1).signal, generate(3, seed=2).signal)
 
 
-def test_the_hearts_do_not_depend_on_rate_or_lead_count():
-    fine, coarse = generate(5, 1000, 4), generate(5, 250, 2)
+@pytest.mark.parametrize("leads", [2, 4, 7, 9])
+def test_the_hearts_do_not_depend_on_rate_or_lead_count(leads):
+    fine, coarse = generate(5, 1000, 32), generate(5, 250, leads)
     for part in ("fetal", "maternal"):
-        assert np.allclose(fine.parts[part][::4, :2], coarse.parts[part], atol=1e-6)
+        assert np.allclose(fine.parts[part][::4, :leads], coarse.parts[part], atol=1e-6)
+        assert len(set(fine.parts[part].std(axis=0))) == 32
 
 
 @pytest.mark.parametrize(("heart", "height"), [("fetal", 15), ("maternal", 80)])
@@ -66,7 +68,15 @@ def test_a_silent_heart_has_no_beats():
 
 
 @pytest.mark.parametrize(
-    "bad", [{"leads": 9}, {"seconds": 1e4}, {"fs": np.nan}, {"fetal_bpm": [(0, 0)]}, {"seed": -1}]
+    "bad",
+    [
+        {"leads": 33},
+        {"leads": 32, "seconds": 1001},
+        {"seconds": 1e4},
+        {"fs": np.nan},
+        {"fetal_bpm": [(0, 0)]},
+        {"seed": -1},
+    ],
 )
 def test_bad_settings_are_refused(bad):
     with pytest.raises(FetalbeatError, match="must be from"):
