@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from functools import partial
@@ -73,7 +74,7 @@ def open_input(
     scale = 1.0 if units is None else checked_scale(units)
     if leads is not None and not isinstance(leads, str):
         leads = np.ravel(np.array(leads, object)).tolist()
-    try:
+    with _naming_keywords():
         if isinstance(source, Record):
             own = _from_array(source.signal, fs or source.fs, source.names, leads, scale)
             name = "record" if source.fetal is None else "generated record"
@@ -81,8 +82,19 @@ def open_input(
         if opened := open_object(source, leads, fs, units, most_abdominal):
             return _from_recording(opened)
         return _from_array(source, fs, [], leads, scale)
-    except FetalbeatError as error:  # the readers speak of the commands' flags
-        raise FetalbeatError(re.sub(r"--(fs|leads|units)\b", r"\1=", str(error))) from None
+
+
+@contextmanager
+def _naming_keywords() -> Iterator[None]:
+    """The readers' errors and warnings name a command's flags, where Python has keywords."""
+    reworded = partial(re.sub, r"--(fs|leads|units)\b", r"\1=")
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
+    except FetalbeatError as error:
+        raise FetalbeatError(reworded(str(error))) from None
+    for one in caught:
+        warnings.warn(reworded(str(one.message)), one.category, stacklevel=5)
 
 
 def _from_recording(found: Recording) -> Input:
@@ -116,7 +128,7 @@ def _from_array(
     rows = np.add.outer(starts, range(second)).astype(np.intp).ravel()
     sample = _scaled(columns[rows[rows < samples]], chosen, scale)
     if problem := size_problem(sample, fs, scale, "units="):
-        warnings.warn(problem, FetalbeatWarning, stacklevel=4)
+        warnings.warn(problem, FetalbeatWarning, stacklevel=1)
     return Input(
         "signal",
         fs,

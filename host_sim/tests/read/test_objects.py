@@ -106,9 +106,9 @@ def test_mnes_bad_channels_and_crop_count(signal):
 @pytest.mark.parametrize("wrap", [np.asarray, pd.DataFrame, lambda x: Record(x, FS, ["a", "b"])])
 def test_millivolts_are_named_once_or_stated(signal, beats, run, wrap):
     in_mv = wrap(signal[:, 1:] / 1000)
-    with pytest.warns(FetalbeatWarning, match="mV") as caught:
+    with pytest.warns(FetalbeatWarning, match="mV.*units=") as caught:
         run(in_mv, FS)
-    assert len(caught) == 1
+    assert [one.filename for one in caught] == [__file__]
     assert run(in_mv, FS, units="mV").fetal.tolist() == beats
 
 
