@@ -1,56 +1,39 @@
 """Set A of the PhysioNet/Computing in Cardiology Challenge 2013, from a web server."""
 
-import errno
 import hashlib
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import closing
 from http import HTTPStatus
-from http.client import HTTPException, IncompleteRead
+from io import BytesIO
 from pathlib import Path
-from urllib.error import HTTPError
-from urllib.parse import urljoin, urlsplit
-from urllib.request import Request, urlopen
+from urllib.parse import urljoin
 
 from .._errors import FetalbeatError, FetalbeatWarning
+from .web import Client, Refused
 
 SET_A_URL = "https://physionet.org/files/challenge-2013/1.0.0/set-a/"
 FILES = tuple(f"a{n:02}.{suffix}" for n in range(1, 76) for suffix in ("hea", "dat", "fqrs"))
 MAX_FILE_BYTES = 2**24
 
-_ATTEMPTS = 3
-_TIMEOUT_S = 20
+_CHECKS = 3
+"""How often a file is fetched anew before it counts as damaged on the server."""
 
 
 class CheckFailed(FetalbeatError):
     """A file came whole, but is not what it should be."""
 
 
-def _unreachable(url: str, error: Exception) -> FetalbeatError:
-    if isinstance(error, HTTPError):
-        error.close()
-        return FetalbeatError(f"{url}: the server answered {error.code} {error.reason}")
-    reason = getattr(error, "reason", error)
-    cause = getattr(reason, "strerror", None) or reason
-    return FetalbeatError(
-        f"cannot download from {urlsplit(url).netloc} ({cause}): "
-        "if you are offline, run this again later and it will resume"
-    )
-
-
-def _published_sums(url: str) -> dict[str, str]:
+def _published_sums(client: Client, url: str) -> dict[str, str]:
     """SHA-256 by file name, from the list that PhysioNet keeps at the top of a project."""
-    listing = urljoin(url, "../SHA256SUMS.txt")
+    listing = BytesIO()
     try:
-        with urlopen(listing, timeout=_TIMEOUT_S) as response:
-            text = response.read(MAX_FILE_BYTES).decode("latin-1")
-    except HTTPError as error:
-        if error.code not in (HTTPStatus.NOT_FOUND, HTTPStatus.FORBIDDEN):
-            raise _unreachable(listing, error) from None
-        error.close()
-        text = ""
-    except (OSError, HTTPException, ValueError) as error:
-        raise _unreachable(listing, error) from None
+        client.complete(urljoin(url, "../SHA256SUMS.txt"), listing, MAX_FILE_BYTES)
+    except Refused as error:
+        if error.status not in (HTTPStatus.NOT_FOUND, HTTPStatus.FORBIDDEN):
+            raise
+    text = listing.getvalue().decode("latin-1")
     folder = re.escape(url.split("/")[-2])
     found = re.findall(rf"^([0-9a-f]{{64}}) [ *]?(?:\./)?{folder}/(\S+)", text, re.MULTILINE)
     return {name: digest for digest, name in found}
@@ -83,46 +66,22 @@ def _passes(file: Path, path: Path, digest: str | None) -> bool:
     return hashlib.sha256(content).hexdigest() == digest if digest else _is_sound(content, path)
 
 
-def _append(url: str, part: Path) -> None:
-    """Add the rest of a file to what has come so far."""
-    have = part.stat().st_size if part.exists() else 0
-    request = Request(url, headers={"Range": f"bytes={have}-"} if have else {})
-    with urlopen(request, timeout=_TIMEOUT_S) as response:
-        resumed = response.status == HTTPStatus.PARTIAL_CONTENT
-        with part.open("ab" if resumed else "wb") as file:
-            while file.tell() <= MAX_FILE_BYTES and (chunk := response.read1(2**16)):
-                file.write(chunk)
-            too_long = file.tell() > MAX_FILE_BYTES
-        if too_long:
-            part.unlink()
-            raise FetalbeatError(f"{url} is over the limit of {MAX_FILE_BYTES >> 20} MiB")
-        if response.length:
-            raise IncompleteRead(b"", response.length)
-
-
-def _download(url: str, path: Path, digest: str | None) -> None:
+def _download(client: Client, url: str, path: Path, digest: str | None) -> None:
     part = path.with_name(f"{path.name}.part")
-    failure = FetalbeatError()
-    for _ in range(_ATTEMPTS):
+    for _ in range(_CHECKS):
         try:
-            _append(url, part)
-        except HTTPError as error:
-            failure = _unreachable(url, error)
-            if error.code >= HTTPStatus.INTERNAL_SERVER_ERROR:
-                continue
-            if error.code != HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:  # else it had all come
-                break
-        except (OSError, HTTPException) as error:
-            if isinstance(error, OSError) and (error.filename or error.errno == errno.ENOSPC):
-                raise FetalbeatError(f"cannot write {part}: {error.strerror}") from None
-            failure = _unreachable(url, error)
-            continue
+            with part.open("ab") as file:
+                client.complete(url, file, MAX_FILE_BYTES)
+        except OSError as error:
+            raise FetalbeatError(f"cannot write {part}: {error.strerror}") from None
+        finally:
+            if part.is_file() and not 0 < part.stat().st_size <= MAX_FILE_BYTES:
+                part.unlink()
         if _passes(part, path, digest):
             part.replace(path)
             return
         part.unlink(missing_ok=True)
-        failure = CheckFailed(f"{url} failed its check, and was not kept")
-    raise failure
+    raise CheckFailed(f"{url} failed its check, and was not kept")
 
 
 def fetch(folder: Path, url: str = SET_A_URL, force: bool = False) -> Iterator[bool]:
@@ -133,8 +92,12 @@ def fetch(folder: Path, url: str = SET_A_URL, force: bool = False) -> Iterator[b
     """
     if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[!-~]*)?", url, re.ASCII):
         raise FetalbeatError(f"the address must be a plain http or https URL, not {url!r}")
-    url = url.rstrip("/") + "/"
-    sums = _published_sums(url)
+    with closing(Client()) as client:
+        yield from _fetch(client, folder, url.rstrip("/") + "/", force)
+
+
+def _fetch(client: Client, folder: Path, url: str, force: bool) -> Iterator[bool]:
+    sums = _published_sums(client, url)
     if not sums.keys() >= set(FILES):
         message = "the server does not list each file's SHA-256: using WFDB's own checksums"
         warnings.warn(message, FetalbeatWarning, stacklevel=2)
@@ -148,5 +111,5 @@ def fetch(folder: Path, url: str = SET_A_URL, force: bool = False) -> Iterator[b
         if needed and path.exists() and not force:
             raise CheckFailed(f"{path} exists but fails its check: use --force to replace it")
         if needed:
-            _download(url + name, path, sums.get(name))
+            _download(client, url + name, path, sums.get(name))
         yield needed

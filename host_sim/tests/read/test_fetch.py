@@ -3,6 +3,8 @@
 import hashlib
 import socket
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
@@ -32,6 +34,12 @@ class Handler(BaseHTTPRequestHandler):
         site = self.server
         start = int(self.headers.get("Range", "bytes=0-")[6:-1])
         site.requests.append((self.path, start))
+        if site.busy.get(self.path):
+            status, wait = site.busy[self.path].pop(0)
+            self.send_response(status)
+            if wait:
+                self.send_header("Retry-After", wait)
+            return self.end_headers()
         if self.path not in site.pages:
             return self.send_error(404)
         start *= site.ranges
@@ -52,6 +60,14 @@ def no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
 
 
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    """The pauses that were asked for, none of which is made."""
+    asked = []
+    monkeypatch.setattr(time, "sleep", asked.append)
+    return asked
+
+
 @pytest.fixture
 def site(request, monkeypatch):
     monkeypatch.setattr(_download, "FILES", _download.FILES[: getattr(request, "param", 6)])
@@ -63,6 +79,7 @@ def site(request, monkeypatch):
             for page, content in server.pages.items()
         ).encode()
         server.requests, server.ranges, server.drop_after = [], True, None
+        server.busy = {}
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
@@ -88,14 +105,47 @@ def test_all_75_records_come_once_and_open(site, tmp_path, capsys):
 
 
 def test_a_broken_transfer_resumes_where_it_stopped(site, tmp_path, capsys):
-    site.drop_after = 1000
+    site.drop_after = 700
     assert fetch(site, tmp_path) == 2
     assert "resume" in capsys.readouterr().err
     assert set(held(tmp_path)) == {"a01.hea", "a01.dat.part"}
     site.drop_after = None
     assert fetch(site, tmp_path) == 0
     assert held(tmp_path) == site.files
-    assert [start for page, start in site.requests if "a01.dat" in page] == [0, 1000, 2000, 3000]
+    assert [start for page, start in site.requests if "a01.dat" in page] == [*range(0, 4000, 700)]
+
+
+@pytest.mark.parametrize("page", [SUMS, "/set-a/a01.dat"])
+@pytest.mark.parametrize("status", [429, 500, 502, 503, 504])
+def test_a_busy_server_gets_ever_more_time(site, tmp_path, capsys, waits, page, status):
+    site.busy[page] = [(status, None)] * 3
+    assert fetch(site, tmp_path) == 0
+    assert held(tmp_path) == site.files
+    assert waits == [1, 2, 4]
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_server_gets_the_time_that_it_asks_for(site, tmp_path, waits, status):
+    date = formatdate(time.time() + 90, usegmt=True)
+    site.busy[SUMS] = [(status, "7"), (status, date), (status, "soon")]
+    assert fetch(site, tmp_path) == 0
+    assert waits == [7, pytest.approx(75, abs=15), 4]
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause", "pauses"),
+    [
+        ([(503, None)] * 9, "answered 503", [1, 2, 4, 8]),
+        ([(429, "3600")], "wait 3600 s", []),
+        ([(401, None)], "answered 401", []),
+    ],
+)
+def test_a_server_that_stays_shut_is_named(site, tmp_path, capsys, waits, answers, cause, pauses):
+    site.busy["/set-a/a01.dat"] = [*answers]
+    assert fetch(site, tmp_path) == 2
+    assert cause in capsys.readouterr().err
+    assert (waits, set(held(tmp_path))) == (pauses, {"a01.hea"})
 
 
 @pytest.mark.parametrize("ranges", [True, False])
