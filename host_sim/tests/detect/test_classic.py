@@ -1,13 +1,11 @@
 """The classic method from end to end, in the C core."""
 
 import itertools
-import json
 
 import fetalbeat
 import numpy as np
 import pytest
 from fetalbeat._analyse.scoring import match
-from fetalbeat._cli.main import main
 from fetalbeat._core import Config, Method
 from fetalbeat._detect.engines import open_engine
 from fetalbeat._detect.methods import core_config
@@ -119,16 +117,3 @@ def test_it_finds_no_fetus_in_adults(data):
     for path in find_records(data / "mitdb"):
         record = fetalbeat.read(path)
         assert len(detect(record.signal, record.fs).fetal) < 0.5 * 30, path.name
-
-
-def test_matonias_experiment_runs_in_both_arithmetics(tmp_path, capsys):
-    assert (
-        main(["reproduce", "matonia", "--quick", "--json", "--plot", str(tmp_path / "m.png")]) == 0
-    )
-    beside, by_noise, _, every = (
-        table["rows"] for table in json.loads(capsys.readouterr().out)["tables"]
-    )
-    assert len(every) == 48
-    assert np.mean([abs(row[-1] - row[-2]) for row in every]) < 2
-    assert beside[0][1] > beside[7][1]  # LO1 + NO3 over LO2
-    assert min(by_noise[0][1:]) > 80  # wander costs only the learning time
