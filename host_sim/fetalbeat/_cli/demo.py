@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
         atomic.check_free([args.report], args.force)
     made = demo_record(args.seed)
     found = analyze(made, method=args.method, engine=args.engine)
-    summary = {"method": found.method, "engine": found.engine, "fs": found.fs}
+    summary = {"method": found.method, "engine": found.engine, "fs": made.fs}
     lines = [
         f"A generated recording of {found.samples / found.fs:g} s: {len(found.leads)} leads"
         f" at {found.fs:g} Hz, by the {found.method} method on the {found.engine} engine."
