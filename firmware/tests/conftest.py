@@ -1,5 +1,5 @@
 import pytest
-from fetalbeat._board.virtual.board import VirtualBoard
+from fetalbeat._board.virtual.board import BOOT_S, VirtualBoard
 from fetalbeat._board.virtual.build import load_model, make
 from fetalbeat._synth import generate
 from runs import WARNINGS, on_electrodes
@@ -43,7 +43,7 @@ def power_up(model, build):
         board = VirtualBoard(model, image, int(chosen.get("RAM_KIB", 128)))
         board.model.baud = int(chosen.get("BAUD", board.model.baud))
         board.adc.joined_reference = chosen.get("REFERENCE") != "pairs"
-        board.run(0.02)
+        board.run(BOOT_S)
         return board
 
     return board_with

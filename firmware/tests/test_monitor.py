@@ -23,7 +23,8 @@ from fetalbeat._board.virtual.board import FULL_SCALE
 from fetalbeat._cli.main import main
 from fetalbeat._core import MISSING
 from fetalbeat._read.samples import as_nanovolts
-from runs import DEFAULT, Wire, host_events, replayed_events, to_nanovolts
+from fetalbeat._synth import generate
+from runs import DEFAULT, Wire, host_events, on_electrodes, replayed_events, to_nanovolts
 
 pytestmark = pytest.mark.needs("arm-none-eabi-gcc", "make", "cc")
 
@@ -66,6 +67,19 @@ def test_a_recording_reads_back_to_the_same_samples_and_beats(board, clean_codes
     stored = wfdb.rdrecord("ward/visit_1", physical=False)
     assert stored.calc_checksum() == [checksum % 2**16 for checksum in stored.checksum]
     assert ["ok", "ok", "railed", "ok"] in [json.loads(line)["leads"] for line in lines]
+
+
+@pytest.mark.parametrize("leads", [1, 8])
+def test_any_number_of_leads_is_shown_and_recorded(power_up, monkeypatch, capsys, tmp_path, leads):
+    board, codes = power_up(f"LEADS={leads}"), on_electrodes(generate(3, 1000, leads).signal)
+    board.play(codes)
+    monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: Wire(board))
+    options = ["--json", "--seconds=3", "--method=classic", f"--record={tmp_path}/visit"]
+    assert main(["monitor", "board", *options]) == 0
+    assert json.loads(capsys.readouterr().out.splitlines()[-2])["leads"] == ["ok"] * leads
+    samples_nv = as_nanovolts(fetalbeat.read(tmp_path / "visit", leads="all").signal)
+    assert len(samples_nv) > 1000
+    assert np.array_equal(samples_nv, to_nanovolts(codes[: len(samples_nv)]))
 
 
 def test_it_shows_both_rates_then_leaves_the_board_live(board, monitor):

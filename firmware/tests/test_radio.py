@@ -130,10 +130,9 @@ def test_events_that_the_board_no_longer_keeps_are_counted(power_up, clean_codes
     assert sorted(set(beats)) == beats != []
 
 
-@pytest.mark.parametrize("name", ["a01", "a38"])
-def test_four_leads_of_set_a_at_500_hz_fit_3500_bytes_a_second(power_up, data, name):
-    """Of the whole set, the second takes the most."""
-    signal = fetalbeat.read(data / "challenge-2013/set-a" / name).signal[:30_000:2]
+def test_four_leads_of_set_a_at_500_hz_fit_3500_bytes_a_second(power_up, data):
+    """This record takes the most."""
+    signal = fetalbeat.read(data / "challenge-2013/set-a/a59").signal[::2]
     board = power_up(*RADIO)
     run = acquire_whole(board, on_electrodes(signal))
     assert board.model.from_head / (len(run.samples_nv) / 500) < 3500

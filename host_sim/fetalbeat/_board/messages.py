@@ -41,7 +41,7 @@ REFUSALS = {
     1: "it speaks another version of the link",
     2: "it does not know the request",
     MALFORMED: "the request is malformed",
-    4: "its firmware lacks this method, or the memory for it",
+    4: "its firmware lacks this method, or the memory for so many leads",
     5: "it has restarted, or another program is using it",
 }
 

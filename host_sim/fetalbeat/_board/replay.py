@@ -1,12 +1,24 @@
 """A record through a board's core, in place of its ADC."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core import EVENT, Config, Output
 from .._errors import FetalbeatError
 from .messages import MAX_VALUES, Event, Mode, Type, replay_payload
-from .session import Session
+from .session import Refusal, Session
+
+
+def fitted(session: Session, config: Config) -> Config:
+    """The same with as many of its leads as the board has the memory for, and at least one."""
+    for leads in range(config.leads, 1, -1):
+        with suppress(Refusal):
+            session.start(Mode.REPLAY, fewer := replace(config, leads=leads))
+            return fewer
+    return replace(config, leads=1)
 
 
 class BoardEngine:

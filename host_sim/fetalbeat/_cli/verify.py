@@ -111,13 +111,17 @@ def _comparer(args: argparse.Namespace) -> Iterator[Callable[["Samples", "Config
         targets = ["c", *TARGETS] if "all" in chosen else list(dict.fromkeys(chosen))
         yield lambda nv, config: compare(nv, config, targets)
     else:
-        from .._board.replay import BoardEngine
+        from .._board.replay import BoardEngine, fitted
         from .._board.session import BAUD, connect
 
         with connect(args.port, BAUD if args.baud is None else args.baud) as session:
-            yield lambda nv, config: compare_events(
-                nv, config, BoardEngine(session, config), "board"
-            )
+
+            def on_board(nv: "Samples", config: "Config") -> "Comparison":
+                config = config if args.records else fitted(session, config)
+                engine = BoardEngine(session, config)
+                return compare_events(nv[:, : config.leads], config, engine, "board")
+
+            yield on_board
 
 
 def _line(check: dict[str, Any]) -> str:

@@ -14,6 +14,7 @@ from .build import ffi
 SECOND = 10**12
 NV_PER_CODE = 4.5e9 / 24 / 2**23
 FULL_SCALE = 0x7FFFFF
+BOOT_S = 0.1  # until the UART listens, however much RAM is cleared first
 
 
 def to_codes(samples_nv: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import FetalbeatError
-from .board import VirtualBoard, to_codes
+from .board import BOOT_S, VirtualBoard, to_codes
 from .build import load_model, make
 
 _STEP_S = 0.01
@@ -68,7 +68,7 @@ class BoardServer:
 
     def _run(self, host: socket.socket) -> None:
         board = VirtualBoard(self._library, self._image)
-        board.run(_STEP_S)  # until its UART listens
+        board.run(BOOT_S)
         board.play(self._codes)
         began, heard_s = time.monotonic(), -math.inf
         while True:
