@@ -89,7 +89,10 @@ def _column(title: str, texts: list[str]) -> Listed | None:
 def _has_numbers_for_titles(rows: list[Row]) -> bool:
     """As pandas writes without names. A lone 0 is a beat only if the next is a whole beat on."""
     if rows[:1] != [["0"]]:
-        return rows[:1] in ([["", "0"]], [["", "0", "1"]], [["0", "1"]])
+        is_index = len(rows) > 1 and rows[1][:1] == ["1"]
+        return rows[:1] in ([["", "0"]], [["", "0", "1"]]) or (
+            rows[:1] == [["0", "1"]] and not is_index
+        )
     steps = np.diff(cells.numbers([row[0] for row in rows[:12]], ".")[0])
     return len(steps) > 2 and bool(
         np.median(steps) > 0 and abs(steps[0] / np.median(steps) - 1) > 0.2
@@ -169,6 +172,8 @@ def _choose(columns: list[Listed], heart: str) -> list[Listed]:
     ):
         found = list(filter(fits, found)) or found
     titled = [o for o in found if _SAMPLE.search(o.title) or _seconds_per(o) or _is_time(o)]
+    fullest = max((len(one.values) for one in titled), default=0)
+    titled = [one for one in titled if not 0 < fullest - len(one.values) < 3]  # a cell is empty
     if not all(_same_beats(one, (titled or found)[0]) for one in titled or found):
         raise FetalbeatError("several columns could be the beats: name one 'sample' or 'fetal'")
     if titled and all(one.is_clock for one in titled):  # which may be the time of day

@@ -45,8 +45,16 @@ def _commonest(values: np.typing.NDArray[np.generic]) -> tuple[float, float]:
     return float(distinct[counts.argmax()]), counts.max() / len(values)
 
 
-def counting(values: Block) -> Counting | None:
-    """How a counter of samples or packets advances, if this is one. It may wrap and skip."""
+def spread(values: Block) -> float:
+    values = values[known(values)]
+    return float(values.std()) if len(values) else 0.0
+
+
+def counting(values: Block, is_named: bool = False) -> Counting | None:
+    """How a counter of samples or packets advances, if this is one.
+
+    It may wrap and skip. If nothing names it as one, it must skip less than rounded times do.
+    """
     values = values[known(values)]
     steps = np.diff(values)
     changes = np.flatnonzero(steps)
@@ -55,11 +63,10 @@ def counting(values: Block) -> Counting | None:
         return None
     (step, share), (rows, evenness) = _commonest(ups), _commonest(np.diff(changes))
     toggles = np.ptp(values) == step and rows == 1
-    climbs = toggles or len(ups) > 1.5 * (len(changes) - len(ups))
-    regular = min(share, evenness) > 0.8 and np.mean(ups % step == 0) > 0.95
-    return (
-        Counting(step, int(rows)) if climbs and regular and rows <= _MOST_ROWS_PER_COUNT else None
-    )
+    goes_up = toggles or len(ups) > 1.5 * (len(changes) - len(ups))
+    regular = min(share, evenness) > (0.5 if is_named else 0.8) and np.mean(ups % step == 0) > 0.95
+    is_counter = goes_up and regular and rows <= _MOST_ROWS_PER_COUNT
+    return Counting(step, int(rows)) if is_counter else None
 
 
 def rises(values: Block) -> bool:
@@ -67,6 +74,15 @@ def rises(values: Block) -> bool:
     steps = np.diff(values[known(values)])
     ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(ups >= 2 + 5 * downs and downs <= 2 + ups / 50) or counting(values) is not None
+
+
+def climbs(values: Block) -> bool:
+    """Whether a column keeps to a rising line, as a time does whatever its jitter."""
+    values = values[known(values)]
+    if len(values) < 100:
+        return False
+    line = np.linspace(np.median(values[:9]), np.median(values[-9:]), len(values))
+    return bool(np.quantile(np.abs(values - line), 0.9) < 0.005 * (line[-1] - line[0]))
 
 
 def swings(values: Block) -> bool:
@@ -82,6 +98,21 @@ def is_interleaved(values: Block, count: int) -> bool:
         return False
     near, far = (np.abs(values[lag:] - values[:-lag]).mean() for lag in (1, count))
     return bool(0 < far < 0.6 * near)
+
+
+def is_packed(rows: Block) -> bool:
+    """Whether a row holds several instants: its last values lead on to the next row's first."""
+    rows, width = rows[known(rows).all(axis=1)], rows.shape[1]
+
+    def step(earlier: Block, later: Block) -> Block:
+        return np.asarray(np.abs(later - earlier).mean(axis=0))
+
+    for leads in (n for n in range(1, width // 2 + 1) if width % n == 0 and len(rows) > 100):
+        first, second, last = rows[:, :leads], rows[:, leads : 2 * leads], rows[:, -leads:]
+        near = np.maximum(step(first, second), step(last[:-1], first[1:]))
+        if (near < 0.8 * np.minimum(step(first[:-1], first[1:]), step(first[:-1], last[1:]))).all():
+            return True
+    return False
 
 
 def content(values: Block, fs: float) -> Content:

@@ -21,6 +21,8 @@ class Counted:
     """The samples after which the counter repeats; infinite if it never does."""
     unsure: dict[int, int] = field(default_factory=dict)
     """Losses of nearly a lap. Unless time passed, the counter only stalled or stepped back."""
+    setback: int | None = None
+    """The first row from which the count stays behind."""
 
 
 def _modulus(values: Block, step: float) -> float:
@@ -39,7 +41,7 @@ def _modulus(values: Block, step: float) -> float:
 
 def from_counter(counter: Block) -> Counted:
     """A count that leaves the sequence and comes back to it, stalls or steps back loses nothing."""
-    counts = counting(counter)
+    counts = counting(counter, is_named=True)
     if counts is None:
         return Counted({}, np.inf)
     rows = np.flatnonzero(known(counter))
@@ -57,7 +59,7 @@ def from_counter(counter: Block) -> Counted:
     levels, lengths = ahead[starts], np.diff(starts, append=len(ahead))
     sure = lengths >= max(_SURE_ROWS, packet + 1)
     sure[1:-1] &= (levels[:-2] != levels[2:]) | (lengths[1:-1] > _LONGEST_DAMAGE)
-    moves, lost, unsure = within_lap(np.diff(levels)), {}, {}
+    moves, lost, behind = within_lap(np.diff(levels)), {}, {}
     for before, after in pairwise(np.flatnonzero(sure)):
         total, places = within_lap(levels[after] - levels[before]), starts[before + 1 : after + 1]
         parts = moves[before:after]
@@ -66,6 +68,7 @@ def from_counter(counter: Block) -> Counted:
         if 0 < total < min(lap - stalled, 0.9 * lap):
             found = zip(places, parts if adds_up else [total], strict=False)
             lost.update({int(rows[place]): int(count) for place, count in found})
-        elif total > 0:
-            unsure[int(rows[places[0]])] = int(total)
-    return Counted(lost, lap, unsure)
+        elif total:
+            behind[int(rows[places[0]])] = int(total)
+    unsure = {row: count for row, count in behind.items() if count > 0}
+    return Counted(lost, lap, unsure, min(behind, default=None))

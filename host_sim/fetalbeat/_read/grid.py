@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import FetalbeatError
 from . import stated, timeline
+from .content import is_packed
 from .counter import Counted, from_counter
 from .roles import Roles, column_roles
 from .source import (
@@ -100,6 +101,22 @@ def _timed(
     return fs or fitted, lost
 
 
+def _check_one_sample_a_row(path: Path, grid: Grid, roles: Roles, head: Block) -> None:
+    if is_packed(head[:, roles.signals]):
+        warn(path, f"each row seems to hold several samples of a channel. {ONE_SAMPLE_A_ROW}")
+    axis = roles.counter if roles.time is None else roles.time
+    if axis is None or len(roles.signals) > 2:
+        return
+    values = grid.whole(axis)
+    run = int(np.argmax(np.diff(values, prepend=-np.inf) < 0))
+    could_wrap = run <= 1000 or run.bit_count() == 1 or str(run).rstrip("0") == "1"
+    if not could_wrap and grid.rows % run == 0 and np.array_equal(values[run:], values[:-run]):
+        raise FetalbeatError(
+            f"its rows start again every {run:,}, as if the channels lay end to end. "
+            + ONE_SAMPLE_A_ROW
+        )
+
+
 def as_source(path: Path, grid: Grid, user_fs: float | None, roles: Roles | None = None) -> Source:
     """The signals of a grid, at the rate that it states or that its times give."""
     head = grid.head()
@@ -108,14 +125,20 @@ def as_source(path: Path, grid: Grid, user_fs: float | None, roles: Roles | None
     roles = roles or column_roles(grid.columns, head, bool(fs))
     if not roles.signals:
         return grid.source([], fs, [])
+    _check_one_sample_a_row(path, grid, roles, head)
     counted = None if roles.counter is None else from_counter(grid.whole(roles.counter))
     lost: Mapping[int, int] = counted.lost if counted else {}
+    if roles.time is None and counted and counted.setback is not None:
+        where = f"the counter stalls or goes back at sample {counted.setback + 1}"
+        warn(path, f"{where}; taking the rows as they come")
     if roles.time is not None:
         try:
             fs, lost = _timed(path, grid, roles, counted, fs, bool(user_fs))
         except NoRate as error:
             if fs is None and rate is None:
-                raise FetalbeatError(f"{error}; give --fs to take the rows as they come") from None
+                packed = is_packed(head[:, roles.signals])
+                advice = ONE_SAMPLE_A_ROW if packed else "Give --fs to take the rows as they come"
+                raise FetalbeatError(f"{error}. {advice}") from None
             warn(path, f"ignoring the time column: {error}")
     if fs is None:
         if rate is None:

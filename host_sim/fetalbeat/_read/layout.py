@@ -32,7 +32,9 @@ class Layout:
     doubts: list[str]
     rate: stated.Rate | None
     unit: str
-    frame: Frame | None = None
+    frame: Frame | None
+    tag: str
+    """The word that most rows open with, if their first column is text."""
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -181,6 +183,8 @@ def _first_sample(lines: list[str], body: _Body) -> int:
     if not any(map(is_header, range(first))):  # if one follows, those numbers were in a title
         near = range(first, min(first + _TITLE_LINES, len(lines)))
         first = after(next(filter(is_header, near), first)) or first
+    elif first + 1 < len(lines) and not rows[first][0] and is_header(first + 1):
+        first = after(first + 1) or first  # the channels' numbers, between their names and units
     while first and re.fullmatch(r'[,;\t|"]+', lines[first - 1]):  # these may be lost samples
         first -= 1
     return first
@@ -254,7 +258,10 @@ def sniff(lines: list[str]) -> Layout:
     marks += [usual or "."] * (len(columns) - body.width)
     rate = stated.rate(preamble + _keys_over_values(preamble, body.delimiter))
     unit = stated.unit(preamble)
-    return Layout(body.delimiter, preamble, columns, marks, body.filled, doubts, rate, unit, frame)
+    tag = "" if marks[0] else Counter(body.texts[0]).most_common(1)[0][0]
+    return Layout(
+        body.delimiter, preamble, columns, marks, body.filled, doubts, rate, unit, frame, tag
+    )
 
 
 def _keys_over_values(preamble: list[str], delimiter: str) -> list[str]:

@@ -1,18 +1,16 @@
 """Which of a file's channels reach the detector."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from .._errors import FetalbeatError
-from .content import Content, content, is_live
-from .roles import USUAL_LEADS, is_abdominal, is_scalp, possible_leads
+from .content import is_live
+from .roles import USUAL_LEADS, Preview, is_abdominal, is_scalp, possible_leads
 from .source import Block, Channel, listing
 
 Leads = str | int | Iterable[str | int]
-Preview = Callable[[list[int]], list[Block]]
-"""Gives the first seconds of some channels."""
 
 
 def choose(
@@ -31,11 +29,7 @@ def choose(
             f"{name} is a scalp lead: this is not an abdominal result" for name in scalp
         ]
 
-    def look(indices: list[int]) -> list[Content]:
-        pairs = zip(indices, preview(indices), strict=True)
-        return [content(start, channels[index].fs or fs or 0) for index, start in pairs]
-
-    found, doubts = possible_leads(channels, look)
+    found, doubts = possible_leads(channels, preview, fs)
     most = most_abdominal if is_abdominal(channels[found[0]].name) else USUAL_LEADS
     if wants_all or len(found) <= most:
         return found, doubts

@@ -14,17 +14,17 @@ from .._errors import FetalbeatError
 from . import mat_check, stated
 from .content import swings
 from .grid import Grid, as_source
-from .roles import is_abdominal, is_other_ecg, is_time
+from .roles import is_abdominal, is_other_ecg, is_sensor, is_time
 from .samples import as_microvolts
 from .source import MAX_CHANNELS, Block, Column, Source, check_channels, library_errors, warn
 from .units import microvolts_per, split_unit, split_units
 
 _NAMES = re.compile(
     r"(?:(?:ch|chan|channel|lead|sig|signal|col|column)_?)?(?:name|label|title)s?(?:_block\d+)?"
-    r"|leads|channels?|chans|columns"
+    r"|leads|channels?|chans|columns|electrodes?|(?:col_?)?headers?|textdata|var[a-z]*_?names"
 )
 _UNITS = re.compile(r"(?:(?:ch|chan|channel|lead|sig|signal|data|ecg|y)_?)?units?(?:_block\d+)?")
-_SAYS_NOTHING = re.compile(r"(?i)values?|data|signal|sig|samples|ecg|x|y")
+_SAYS_NOTHING = re.compile(r"(?i)values?|data|signal|sig|samples|ecg|[vxy]")
 
 Place = tuple[str, ...]
 """The names that lead to a value. A cell, or one of an array of structures, goes by its number."""
@@ -153,7 +153,10 @@ def _signals(path: Path, values: Values) -> tuple[Values, _Facts, stated.Rate | 
     longest = max(map(len, arrays.values()))
     long = {p: one for p, one in arrays.items() if len(one) > MAX_CHANNELS or len(one) == longest}
     facts = _Facts(values, long)
-    main = max(long, key=lambda place: (is_abdominal(" ".join(place)), len(long[place])))
+    titles = {place: " ".join(place) for place in long}
+    main = max(
+        long, key=lambda p: (is_abdominal(titles[p]), not is_sensor(titles[p]), len(long[p]))
+    )
     rate = facts.rate(main)
 
     def belongs(place: Place) -> bool:

@@ -20,6 +20,7 @@ _LEVEL_STAMPS = 50  # are averaged on either side of a jump, to size it
 _ENOUGH_STAMPS = 10**5  # where there is no jump to be found
 _LONGEST_JUMP = 1e10
 _FEW_JUMPS = 8
+_WRONG_ROWS = 1000  # a jump this near to a step back only undoes it
 _NO_ADVANCE = "the times do not advance"
 
 
@@ -101,10 +102,11 @@ class Stamps:
         for least_break in (0.3, 2, 2):  # at first, a wrong period may hide a small jump
             late, noise = self.lateness(samples, period)
             times = (late + samples) * period
-            setbacks = self._unwrap(late, samples, period, 1 + 4 * noise, wraps)
+            possible = [wrap for wrap in wraps if np.ptp(times) < wrap + (1 + 4 * noise) * period]
+            setbacks = self._unwrap(late, samples, period, 1 + 4 * noise, possible)
             timely, jumps, sizes = self._jumps(late, noise)
             breaks = np.abs(np.diff(late[timely])) > least_break + 4 * noise
-            breaks |= np.diff(times[timely]) < 0
+            breaks |= np.diff(times[timely]) < -4 * noise * period
             breaks[jumps] = True
             period, error, doubt = _line(samples[timely], times[timely], breaks, period, noise)
         if self._packet > 1:  # from one stamp to another, whole packets were sent
@@ -112,8 +114,14 @@ class Stamps:
             whole = np.rint((came + sizes) / self._packet) * self._packet - came
             sizes = np.where(np.abs(sizes - whole) < 1 + 10 * noise, whole, sizes).clip(0)
         firsts, lasts = self._next_rows[timely[jumps]], self.rows[timely[jumps + 1]]
+        for row, back in setbacks:  # stamps that were wrong for a while, or rows out of order
+            owed = back / period
+            for at in range(*np.searchsorted(firsts, [row - _WRONG_ROWS, row + _WRONG_ROWS])):
+                left = sizes[at] - owed
+                sizes[at] = left if not owed or left > self._burst + 4 * noise else 0
+                owed = max(-left, 0)
         found = zip(firsts.tolist(), lasts.tolist(), sizes.tolist(), strict=True)
-        return Fit(period, error, doubt, list(found), setbacks)
+        return Fit(period, error, doubt, [jump for jump in found if jump[2] > 0], setbacks)
 
     def _unwrap(
         self, late: Block, samples: Rows, period: float, margin: float, wraps: list[float]

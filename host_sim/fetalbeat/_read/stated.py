@@ -10,28 +10,31 @@ from .timeline import likely_time_unit, time_unit
 from .units import microvolts_per, seconds_per
 
 _NUMBER = (
-    r"(?<![\d.])(?P<number>\d{1,2}[ ,']\d{3}(?= ?hz)|\d{1,3},\d{1,9}(?= ?[a-zµμ])"
+    r"(?<![\d.])(?P<number>\d{1,2}[ ,']\d{3}(?= ?hz)|\d,\d{1,18}e[+-]?\d{1,3}"
+    r"|\d{1,3},\d{1,9}(?= ?[a-zµμ])"
     r"|(?:0,\d{1,15}|\d{1,9}(?:\.\d{0,18})?|\.\d{1,18})(?:e[+-]?\d{1,3})?)"
+    r"(?: ?/ ?(?P<under>[1-9]\d{1,4}(?:\.\d{1,9})?)(?![\d/]))?"
 )
-_HERTZ = r"(?:k|kilo)?(?:hz|hertz|sps|(?:samples?|sa|s) ?(?:/|per) ?s(?:ec(?:ond)?)?)"
+_HERTZ = r"(?:k|kilo)?(?:hz|hertz|sps|1?/s|(?:samples?|sa|s) ?(?:/|per) ?s(?:ec(?:ond)?)?)"
 _SECONDS = r"(?:[mnuµμ]|milli|micro|nano)?s(?:ec(?:ond)?s?)?"
 _RATE_KEY = (
     r"(?:sampl[a-z]{1,3}|acq[a-z]*|data|scan|tick)[ _-]?(?:rate|freq[a-z]{0,6})|f_?s|sr|srate|sfreq"
-    r"|fsample|sps|samples[ _]?(?:/|per)[ _]?s[a-z]*|sampl(?:ed|ing)|abtast[a-z]+"
+    r"|fsample|odr|sps|samples[ _]?(?:/|per)[ _]?s[a-z]*|sampl(?:ed|ing)|abtast[a-z]+"
     r"|(?:d'.chantillonnage|de muestreo|di campionamento)"
 )
 _ANY_RATE_KEY = r"^\W*(?:rate|freq(?:uency)?|hz)"
 _PERIOD_KEY = (
     r"(?:sampl[a-z]{1,3}|time)[ _-]?(?:interval|period|step|increment)|sample[ _]?time"
-    r"|delta[ _]?[tx]|^\W*(?:interval|period|increment|dt|isi)"
+    r"|delta[ _]?[tx]|x[ _-]?(?:step|increment)|^\W*(?:interval|period|increment|dt|ts|isi)"
 )
 
 
 def _keyed(key: str, unit: str) -> re.Pattern[str]:
     """Matches "Key (unit): 1" and "key = 1 unit"."""
     return re.compile(
-        rf"(?<![a-z])(?:{key})(?:_ecg)?(?:[ _(\[]{{1,2}}(?:in )?(?P<before>{unit}))?"
-        rf"(?:[\s\"'=:;,)\]>]| (?:of|is|was|at)){{1,12}}\[?{_NUMBER}"
+        rf"(?:(?<![a-z])|(?<=e[cx]g))(?:{key})(?:[ _(]{{1,2}}(?:e[cx]g|per channel)\)?)?"
+        rf"(?:[ _(\[]{{0,2}}(?:in )?(?P<before>{unit}))?"
+        rf"(?:[\s\"'=:;,)\]>]| (?:of|is|was|at|-(?= ))){{1,12}}\[?{_NUMBER}"
         rf"[ \t,;\"(\[]{{0,3}}(?:(?P<after>{unit}|k)(?![a-z]))?",
         re.IGNORECASE | re.MULTILINE,
     )
@@ -70,7 +73,10 @@ class Rate(NamedTuple):
 def _readings(match: re.Match[str]) -> tuple[list[float], str]:
     """What the number may be, as "1.000 Hz" is either of two; and its unit."""
     values = (cells.number(match["number"], mark) for mark in ".,")
-    return [v for v in values if v and 1e-30 < v < 1e30], match["after"] or match["before"] or ""
+    under = float(match["under"] or 1) if match["number"] == "1" else 1  # not in "250/500 Hz"
+    return [v / under for v in values if v and 1e-30 < v < 1e30], match["after"] or match[
+        "before"
+    ] or ""
 
 
 def _rates(pattern: re.Pattern[str], text: str) -> Iterator[float]:

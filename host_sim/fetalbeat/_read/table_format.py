@@ -15,7 +15,7 @@ from .cells import Row, is_comment
 from .grid import HEAD_ROWS, Grid, as_source, rate_in_a_column
 from .layout import Layout, sniff
 from .openbci import open_board
-from .roles import column_roles
+from .roles import MAX_TURNS, TAKING_TURNS, column_roles, names_channels
 from .source import NO_NUMBERS, NO_RATE, Block, Column, Source, check_size, warn
 from .text import line_chunks
 
@@ -36,6 +36,11 @@ class _Table:
         weakref.finalize(self, self._store.close)
         self._line = len(layout.preamble)
         self._told: set[str] = set()
+        titles = [column.name for column in layout.columns[:5]]
+        picks = (at for at, title in enumerate(titles) if names_channels(title))
+        self._which = next(picks, None) if len(self._kept) <= 4 else None
+        self.channels: set[str] = set()
+        """The cells of a column with a title such as "channel"."""
         self.has_time: bool | None = None
         self.may_have_rate = True
         self.rows = 0
@@ -55,6 +60,8 @@ class _Table:
         if not rows:
             return
         by_column = list(zip(*(row for _, row in rows), strict=True))
+        if self._which is not None and len(self.channels) <= MAX_TURNS:
+            self.channels.update(by_column[self._which])
         values = np.empty((len(rows), len(self._kept)))
         for index, (at, mark) in enumerate(self._kept):
             values[:, index], bad = cells.numbers(by_column[at], mark)
@@ -96,6 +103,7 @@ class _Table:
             cells.is_value(cell) or cells.is_missing(cell) for cell in own[1:]
         )
         is_text = not any(map(cells.is_value, row)) and not all(map(cells.is_missing, row))
+        is_text |= len(row) != width and ended and self._layout.tag not in ("", row[0])
         if is_text or (has_title and (not is_whole or _SUMMARIES.match(cells.bare(row[0])))):
             self._tell("text", f"{where}: skipping text among the samples: {line.strip()[:40]!r}")
             return None
@@ -139,6 +147,8 @@ def _parse(path: Path, chunks: Iterator[list[str]], fs: float | None) -> tuple[L
             raise FetalbeatError(NO_RATE)  # now, and not after a long file has been parsed
         lines = lines[-1:] + chunk
     table.add(lines, ended=False)
+    if 1 < len(table.channels) <= min(MAX_TURNS, table.rows / 100):
+        raise FetalbeatError(TAKING_TURNS)
     return layout, table
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import FetalbeatError
 from .counter import Counted
 from .samples import MAX_FS, MIN_FS
 from .source import Block, Gaps, warn
@@ -116,11 +115,6 @@ def from_times(
     fit = stamps.fit(samples, period, [*(wrap / unit for wrap in _WRAPS_S), *_WRAPS])
     if fit.setbacks:
         row = fit.setbacks[0][0]
-        if len(times) == row * (len(fit.setbacks) + 1) and times[row] == times[0]:
-            raise FetalbeatError(
-                f"the time starts again every {row:,} rows, as if the channels lay end to end: "
-                "give each its own column"
-            )
         warn(path, f"the clock jumps back at sample {row + 1}; taking the rows as they come")
     if (error := fit.error * unit) > _UNEVEN_S:
         warn(path, f"the times are up to {error:.2g} s off an even rate; taking the rows as even")

@@ -11,8 +11,8 @@ from .units import microvolts_per, seconds_per, split_units
 
 def is_numbering(row: Row) -> bool:
     """Whether a row counts its columns, as the header does that pandas writes without names."""
-    names = [name for name in map(cells.bare, row) if name]
-    counts = ([str(first + at) for at in range(len(names))] for first in (0, 1))
+    names = [cells.number(name) for name in map(cells.bare, row) if name]
+    counts = ([*range(first, first + len(names))] for first in (0, 1))
     return len(names) > 1 and names in counts
 
 

@@ -58,7 +58,7 @@ def split_unit(title: str) -> tuple[str, str]:
 
 def split_units(titles: Sequence[str]) -> list[tuple[str, str]]:
     """An ending that is no unit beside the same stem, as in "Abd H" and "Abd V", tells of all."""
-    parts = [_stem_and_ending(title) for title in titles]
+    parts = [_stem_and_ending(re.sub(r"\d+", "0", title)) for title in titles]
     stems = {stem for stem, ending in parts if ending and not is_unit(ending)}
     return [
         (title, "")

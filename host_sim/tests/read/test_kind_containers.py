@@ -79,6 +79,9 @@ STRUCTURES = {
         **{"data": matrix(x).T / 1000, "labels": cell(*each(x)), "units": cell(*["mV"] * 5)},
         **{"isi": 4.0, "isi_units": "ms"},
     },
+    "importdata": lambda x: {
+        **{"data": matrix(x).T, "colheaders": cell(*each(x)), "Ts": 0.004, "units": "uV"},
+    },
     "LabChart": lambda x: {
         **{"data": matrix(x).ravel() / 1e6, "titles": cell(*each(x)), "unittext": "V"},
         **{"datastart": np.arange(5.0) * 1250 + 1, "dataend": np.arange(1.0, 6) * 1250},

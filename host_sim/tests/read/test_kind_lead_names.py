@@ -23,6 +23,8 @@ HEADERS = [
     "a (uV),b,c,d",
     "H,V,S,D",
     "HL,HR,VL,VR",
+    "Lead 1 (L-R),Lead 2 (U-D),Lead 3 (V),Lead 4 (H)",
+    "EEG Fp1,EEG Fp2,EEG C3,EEG C4",
     "V1,V2,V3,V4",
 ]
 BESIDE = {
@@ -31,6 +33,9 @@ BESIDE = {
     "Abdomen (uV)": lambda rng: 300 * np.sin(1.6 * TIME) + rng.normal(0, 2, 1250),
     "Abd belt": lambda rng: 300 * np.sin(1.6 * TIME),
     "accel_x": lambda rng: rng.normal(0, 1, 1250),
+    "x": lambda rng: rng.normal(0, 0.02, 1250),
+    "rssi": lambda rng: rng.integers(-70, -60, 1250),
+    "Abd EHG (uV)": lambda rng: np.cumsum(rng.normal(0, 2, 1250)),
     "marker": lambda rng: (rng.random(1250) < 0.01) * 1.0,
     "spare": lambda rng: [""] * 1250,
 }

@@ -41,6 +41,7 @@ def test_a_counter_is_no_lead(rng):
     [
         *("1,2,3,4", "0,1,2,3", "5,6,7,8", "1,3,5,7", "101,102,103,104", '"1","2","3","4"'),
         *("time,1,2,3,4", "t,0,1,2,3", ",0,1,2,3", "0,1,2,3,4", "1,2,3,4,5", "0,2,4,6,8"),
+        "1.0,2.0,3.0,4.0",
     ],
 )
 @for_any()
@@ -66,6 +67,8 @@ OTHER_FORMS = {
     "long, untimed": lambda x: ["ch,uV", *rows([0, 1, 2, 3] * 1250, x.ravel())],
     "long, counted": lambda x: rows(ROW.repeat(4), [0, 1, 2, 3] * 1250, x.ravel()),
     "melted": lambda x: rows(np.tile(TIME, 4), np.repeat(NAMES, 1250), x.T.ravel()),
+    "stacked": lambda x: ["lead,value", *rows(np.repeat(NAMES, 1250), x.T.ravel())],
+    "stacked, counted": lambda x: ["sample,value", *rows(np.tile(ROW, 4), x.T.ravel())],
     "a line each": lambda x: [f">{n}:{v}" for n, v in zip("abcd" * 1250, x.ravel(), strict=True)],
     "across": lambda x: rows(x.T),
     "across, named": lambda x: rows(["time", *NAMES], np.vstack([TIME, x.T])),
@@ -78,6 +81,23 @@ OTHER_FORMS = {
 def test_a_table_that_is_not_one_sample_a_row_is_refused_as_such(form, rng):
     with pytest.raises(FetalbeatError, match=r"one row (a|for each) sample|end to end"):
         read_lines(OTHER_FORMS[form](ecg(rng)), fs=rng.choice([None, 250]))
+
+
+@for_any(4)
+def test_a_packet_in_each_row_is_named(rng):
+    packets = ecg(rng, 1000).reshape(-1, 4 * rng.choice([2, 5, 10]))
+    assert "several samples of a channel" in read_lines(rows(packets), fs=1000)[1]
+
+
+@for_any()
+def test_another_sensors_rows_are_no_samples(rng):
+    signal = ecg(rng)
+    lines = rows(["ECG"] * 1250, signal)
+    for at in range(1200, 0, -rng.integers(8, 30)):
+        lines.insert(at, f"ACC,0.0{at},0.1,0.98")
+    record, warned = read_lines(lines, fs=250)
+    assert_same(record, signal)
+    assert "ACC" in warned
 
 
 def labchart(signal, time=True, mark="."):
@@ -238,6 +258,8 @@ def test_hexadecimal_samples_are_named(cell, rng):
         *("Abtastrate: {fs},0 Hz", "Sample rate: {fs:,} Hz", '# {{"sampling_rate_hz": {fs}}}'),
         *("Sample interval: {ms} ms", "dt = {s:e}", "{ms} msec/sample", "Sample Period (us),{us}"),
         *("Interval=\t{s} s", "# {khz} kS/s", "Time step: {s} seconds", "sfreq {fs}"),
+        *("dt = 1/{fs} s", "Sample rate [1/s]: {fs}", "ECGSampleRateHz={fs}", "ODR - {fs}"),
+        *("Sampling rate per channel: {fs}", "Abtastfrequenz: {comma}", "XIncrement,{s}"),
         "Low-pass: 150 Hz\nAccelerometer sample rate: 25 Hz\nECG sample rate: {fs} Hz",
         "Heart rate: 140\nBand: 0.5-150 Hz\nRate: {fs}",
     ],
@@ -246,7 +268,10 @@ def test_hexadecimal_samples_are_named(cell, rng):
 def test_a_stated_rate_needs_no_flag(statement, rng):
     fs = int(rng.choice([250, 500, 1000]))
     signal = ecg(rng, fs, 1)
-    line = statement.format(fs=fs, khz=fs / 1000, s=1 / fs, ms=1000 // fs, us=10**6 // fs)
+    comma = f"{fs:.3E}".replace(".", ",")
+    line = statement.format(
+        comma=comma, fs=fs, khz=fs / 1000, s=1 / fs, ms=1000 // fs, us=10**6 // fs
+    )
     assert_same(read_lines([line, HEADER, *rows(signal)])[0], signal, fs)
 
 

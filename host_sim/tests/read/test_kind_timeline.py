@@ -51,6 +51,14 @@ def test_a_counter_shows_lost_rows(rng):
     assert f"{np.sum(~kept):,} lost samples" in warned
 
 
+@for_any(4)
+def test_a_named_counter_may_skip_often(rng):
+    signal, kept = noise(rng, 2000), rng.random(2000) > rng.choice([0.1, 0.3])
+    kept[:9] = kept[-9:] = True
+    counter = np.arange(2000) % rng.choice([256, 10**9])
+    assert_gaps(read_columns(signal[kept], 250, sample=counter[kept])[0], signal, kept, 250)
+
+
 @for_any(25)
 def test_times_show_lost_rows(rng):
     fs = rng.choice(RATES)
@@ -95,6 +103,10 @@ def damage(rng, times, at):
     times[at : at + rng.integers(1, 4)] = wrong
 
 
+def stray(rng, times, at):
+    times[at : at + rng.integers(10, 300)] += rng.choice([-60, -1, 0.3, 1, 3600])
+
+
 def damage_an_end(rng, times, at):
     times[rng.choice([0, -1])] = rng.choice([0, EPOCH - 52, EPOCH + 52, 9e9])
 
@@ -108,7 +120,7 @@ def tick(rng, times, at):
     times[:] = (times + rng.random()) // size * size
 
 
-@pytest.mark.parametrize("fault", [stall, freeze, damage, damage_an_end, jitter, tick])
+@pytest.mark.parametrize("fault", [stall, freeze, damage, stray, damage_an_end, jitter, tick])
 @for_any(12)
 def test_a_bad_stamp_makes_no_gap(fault, rng):
     signal, packet = noise(rng, 5000), rng.choice([1, 1, 10])
@@ -130,6 +142,15 @@ def test_a_bad_count_makes_no_gap(rng):
         faults = [rng.integers(length), np.nan, counter[at], (counter[run] + 64) % length]
         counter[run] = faults[rng.integers(4)]
     assert_same(read_columns(signal, 250, sample=counter)[0], signal[:, None])
+
+
+@for_any()
+def test_a_packet_that_came_twice_is_named(rng):
+    at = rng.integers(100, 900)
+    counter = np.insert(np.arange(1000), at, np.arange(at - 10, at)) % 256
+    record, warned = read_columns(noise(rng, 1010), 250, n=counter)
+    assert len(record.signal) == 1010
+    assert f"goes back at sample {at + 1}" in warned
 
 
 @for_any(10)

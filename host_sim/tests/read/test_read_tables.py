@@ -157,7 +157,6 @@ def test_the_result_does_not_depend_on_the_chunks(tmp_path, monkeypatch):
         (table(UNTIMED, None), "--fs"),
         (table("", time=str), "--fs"),
         (table(time=lambda row: "0"), "do not advance"),
-        (table(time=lambda row: str(row % 250 / 500)), "starts again every 250 rows"),
         (table("t (s)," + UNTIMED, lambda row: str(row / 100)), "125 to 8000 Hz, not 100"),
         ("# fs = 250\n" + CLEAN, "states 250 Hz but its times give 500"),
         (inserted("0.5985,1,about 2,3,4\n"), "line 301, column 3: 'about 2'"),
