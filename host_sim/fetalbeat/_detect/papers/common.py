@@ -9,6 +9,7 @@ from . import NothingFound
 from .recording import Beats, Floats
 
 MIN_MATERNAL_BEATS = 3
+MATERNAL_REFRACTORY_MS = 290
 REFRACTORY_MS = (200, 280, 400, 560, 800)
 """A refractory period suits intervals of up to twice its length. A detector whose paper names none
 tries each of these, and so follows a fetus from 50 to 240 bpm."""
@@ -131,7 +132,7 @@ def maternal_beats(leads: Floats, fs: int) -> Beats:
     def beats_in(signal: Floats) -> Beats:
         level = peak_level(signal, round(1.5 * fs))
         threshold = 0.6 * np.maximum(level, 0.5 * np.median(level))
-        return require_maternal(peaks_above(signal, threshold, round(0.29 * fs)))
+        return require_maternal(peaks_above(signal, threshold, MATERNAL_REFRACTORY_MS * fs // 1000))
 
     half = round(0.06 * fs)
     beat = np.median(windows(band, beats_in(np.linalg.norm(band, axis=0)), half, half), axis=1)

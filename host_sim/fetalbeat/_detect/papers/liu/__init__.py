@@ -17,8 +17,9 @@ Left open, and our choice:
 - The parabola spans 71 ms for the mother and 31 ms for the fetus. The thresholds are 0.8 and 0.7
   of the usual peak after the logarithm. The adaptive one is the level with the smallest deviation.
   A signal's polarity is that of its taller peaks.
-- The refractory period is 290 ms for the mother. For the fetus, five from 200 to 800 ms are tried,
-  and their sequences are compared as the leads' are.
+- The refractory period is 290 ms for the mother. For the fetus, step 4 is run with each of five
+  from 200 to 800 ms, and the most regular sequence is kept. The paper's deviation in ms cannot
+  choose among them: in noise it favours the shortest.
 - A lead's own maternal R peak is its extreme of the usual polarity within 50 ms of the candidate.
 - The revision is given only by a citation. Ours drops a peak between two intervals that are 15 %
   from the running median, and looks for peaks where beats are due in a long interval.
@@ -42,9 +43,13 @@ from numpy.typing import ArrayLike
 
 from .. import NothingFound
 from ..common import (
+    MATERNAL_REFRACTORY_MS,
+    REFRACTORY_MS,
     comb_notch,
+    fetal_series,
     highest_near,
     in_step,
+    peaks_above,
     principal_component,
     require_maternal,
     windows,
@@ -98,7 +103,7 @@ def analyse(leads: Floats) -> Analysis:
     abdominal = filters.denoise(filters.detrend(notched[good], filters.BELOW_1_HZ))
 
     enhanced = peaks.enhance(reference_signal(filtered, entropy), MOTHER)
-    (candidates,) = peaks.threshold(enhanced, MOTHER)
+    candidates = peaks_above(enhanced, MOTHER.threshold, MATERNAL_REFRACTORY_MS)
     maternal = require_maternal(peaks.revise(candidates, enhanced, MOTHER))
 
     rebuilt = np.array([template.maternal_ecg(x, actual_peaks(x, maternal)) for x in abdominal])
@@ -147,17 +152,26 @@ def fetal_peaks(residual: Floats, maternal: Beats) -> tuple[Beats, Beats, Floats
     """Step 4: the beats before and after revision, their signal, and the detector's name."""
     sources = [*residual, principal_component(residual)]
     enhanced = [peaks.enhance(source, FETUS) for source in sources]
-    leads = range(len(residual))
-    tried = [(x, i, "threshold") for i in leads for x in peaks.threshold(enhanced[i], FETUS)]
-    beats, i, detector = min(tried, key=lambda x: peaks.rr_deviation(x[0]))
-    if not (peaks.rr_deviation(beats) < MAX_RR_DEVIATION_MS and len(beats) > len(maternal)):
-        tried = [
-            (x, i, "adaptive threshold")
-            for i in leads
-            for x in peaks.adaptive_threshold(enhanced[i], FETUS)
-        ]
-        tried += [(x, -1, "PCA") for x in peaks.threshold(enhanced[-1], FETUS)]
-        beats, i, detector = min(
-            tried, key=lambda x: (in_step(x[0], maternal), peaks.rr_deviation(x[0]))
-        )
-    return beats, peaks.revise(beats, enhanced[i], FETUS), sources[i], detector
+    tried = [_least_deviation(enhanced, maternal, period) for period in REFRACTORY_MS]
+    revised = [peaks.revise(beats, enhanced[i], FETUS) for beats, i, _ in tried]
+    best = fetal_series(revised, maternal)
+    beats, i, detector = tried[best]
+    return beats, revised[best], sources[i], detector
+
+
+def _least_deviation(
+    enhanced: list[Floats], maternal: Beats, refractory: int
+) -> tuple[Beats, int, str]:
+    """The paper's choice among the leads and, last, their principal component."""
+
+    def detect(i: int, level: float, detector: str) -> tuple[Beats, int, str]:
+        return peaks_above(enhanced[i], level, refractory), i, detector
+
+    leads = range(len(enhanced) - 1)
+    tried = [detect(i, FETUS.threshold, "threshold") for i in leads]
+    first = min(tried, key=lambda x: peaks.rr_deviation(x[0]))
+    if peaks.rr_deviation(first[0]) < MAX_RR_DEVIATION_MS and len(first[0]) > len(maternal):
+        return first
+    tried = [detect(i, x, "adaptive threshold") for i in leads for x in peaks.ADAPTIVE_THRESHOLDS]
+    tried.append(detect(-1, FETUS.threshold, "PCA"))
+    return min(tried, key=lambda x: (in_step(x[0], maternal), peaks.rr_deviation(x[0])))

@@ -1,13 +1,12 @@
-"""Liu and Li's threshold method, its adaptive form, and the revision of false and missed peaks."""
+"""Liu and Li's enhancement of R peaks, and the revision of false and missed ones."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 
-from ..common import LONGEST_RR_MS, REFRACTORY_MS, peak_level, peaks_above, upright
+from ..common import LONGEST_RR_MS, peak_level, peaks_above, upright
 from ..recording import Beats, Floats
 
 ADAPTIVE_THRESHOLDS = np.linspace(0.4, 0.9, 11)
@@ -19,18 +18,14 @@ class Heart:
     """What the threshold method knows of a heart. Times are in ms, levels those of `enhance`."""
 
     qrs: int
-    refractory: tuple[int, ...]
-    """Each is tried."""
     longest_rr: int
     threshold: float
     weakest: float
     """The lowest peak that the revision takes for a missed beat."""
 
 
-MOTHER = Heart(qrs=71, refractory=(290,), longest_rr=1500, threshold=0.8, weakest=0.4)
-FETUS = Heart(
-    qrs=31, refractory=REFRACTORY_MS, longest_rr=LONGEST_RR_MS, threshold=0.7, weakest=0.2
-)
+MOTHER = Heart(qrs=71, longest_rr=1500, threshold=0.8, weakest=0.4)
+FETUS = Heart(qrs=31, longest_rr=LONGEST_RR_MS, threshold=0.7, weakest=0.2)
 
 
 def enhance(lead: Floats, heart: Heart) -> Floats:
@@ -41,20 +36,9 @@ def enhance(lead: Floats, heart: Heart) -> Floats:
     return np.asarray(enhanced / np.maximum(level, 0.5 * np.median(level) + 1e-30))
 
 
-def threshold(enhanced: Floats, heart: Heart) -> list[Beats]:
-    """The candidate R peaks, for each refractory period."""
-    return [peaks_above(enhanced, heart.threshold, period) for period in heart.refractory]
-
-
 def rr_deviation(beats: Beats) -> float:
     """The SD of the RR intervals, by which the paper compares sequences."""
     return float(np.diff(beats).std()) if len(beats) > 3 else np.inf
-
-
-def adaptive_threshold(enhanced: Floats, heart: Heart) -> list[Beats]:
-    """The same for each of a range of thresholds."""
-    tried = product(ADAPTIVE_THRESHOLDS, heart.refractory)
-    return [peaks_above(enhanced, level, period) for level, period in tried]
 
 
 def revise(beats: Beats, enhanced: Floats, heart: Heart) -> Beats:
