@@ -141,7 +141,7 @@ fb_status fb_resampler_init(int32_t *state, unsigned fs_hz, unsigned leads);
  * went in. An output is FB_MISSING if the nearest input is. The core's own rates pass unchanged. */
 size_t fb_resample(int32_t *state, int32_t *samples_nv, size_t count);
 
-/* ---- The classic method's kernels, for a chain of your own (docs/classic.md) ----
+/* ---- The classic method's kernels, for a chain of your own (docs/papers.md) ----
  *
  * Each works on one lead, at 250 or 500 Hz, in blocks of any length, on state that its init has
  * accepted. No input overflows any of them. Of their fields, only delay_ms is public. */

@@ -1,31 +1,40 @@
-"""Measure methods on the same records, and rewrite their rows of the table in docs/papers.md.
+"""Measure every method on the same records, and rewrite two tables of docs/papers.md.
 
-    python tools/compare_methods.py [--data FOLDER] [METHOD...]
-
-Without a method, every row is measured again. The other rows stay as they are.
+python tools/compare_methods.py [--data FOLDER]
 """
 
 import argparse
 import os
-import re
 import sys
 import time
+import warnings
+from itertools import product
 from pathlib import Path
 
 import fetalbeat
 import numpy as np
+from doc_tables import rewrite
 from fetalbeat._analyse.scoring import event4, event5, match
 from fetalbeat._detect.papers import METHODS
+from fetalbeat._detect.papers.rates import rate_at
 from fetalbeat._read import is_reliable, read_labels
 from fetalbeat._reproduce import Setup
+from fetalbeat._reproduce.matonia.detectors import DSS, LOS, NOS
 from numpy.typing import NDArray
 
-PAGE = Path(__file__).parents[1] / "docs" / "papers.md"
+PAGE = "papers.md"
 HEADER = (
-    "| method | F1, set A | event 4 | event 5 | F1, `adfecgdb` | CPU s a record | on a device |\n"
-    "|---|--:|--:|--:|--:|--:|---|\n"
+    "method",
+    "F1, set A",
+    "event 4",
+    "event 5",
+    "right rate, %",
+    "wrong rate, %",
+    "F1, `adfecgdb`",
+    "CPU s a record",
 )
-TABLE = re.compile(re.escape(HEADER) + r"((?:\| `.*\n)*)")
+RATE_INTERVALS = 5
+RATE_TOLERANCE = 0.1
 
 Labelled = list[tuple[fetalbeat.Record, NDArray[np.int64]]]
 
@@ -35,50 +44,55 @@ def load(setup: Setup, name: str, pattern: str) -> Labelled:
     return [(fetalbeat.read(path), read_labels(path)) for path in paths]
 
 
+def rate_shares(result: fetalbeat.Result, labels: NDArray[np.int64]) -> tuple[float, float]:
+    """The percentages of the labelled beats at which a right and a wrong rate are shown."""
+    at = labels[RATE_INTERVALS:]
+    true = 60 * result.fs * RATE_INTERVALS / (at - labels[:-RATE_INTERVALS])
+    error = np.abs(rate_at(result.fetal_rate, at.astype(float)) / true - 1)
+    return 100 * np.mean(error <= RATE_TOLERANCE), 100 * np.mean(error > RATE_TOLERANCE)
+
+
 def measure(method: str, records: Labelled) -> list[float]:
-    """The means of F1, event 4, event 5 and CPU seconds."""
+    """The means of F1, event 4, event 5, the rate's shares and CPU seconds."""
     scores = []
     for record, labels in records:
         start = time.process_time()
-        beats = fetalbeat.detect(record.signal, record.fs, method).fetal
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", fetalbeat.FetalbeatWarning)  # of withheld rates
+            result = fetalbeat.detect(record.signal, record.fs, method)
         seconds = time.process_time() - start
-        both = labels, beats, record.fs
-        scores.append((match(*both).f1, event4(*both), event5(*both), seconds))
+        both = labels, result.fetal, record.fs
+        shares = rate_shares(result, labels)
+        scores.append((match(*both).f1, event4(*both), event5(*both), *shares, seconds))
     return [float(mean) for mean in np.mean(scores, axis=0)]
 
 
-def row(method: str, set_a: Labelled, adfecgdb: Labelled) -> str:
+def row(method: str, set_a: Labelled, adfecgdb: Labelled) -> list[str]:
     measure(method, set_a[:1])  # so that imports are not timed
-    f1, rate, rr, seconds = measure(method, set_a)
-    other_f1 = measure(method, adfecgdb)[0]
-    cells = f"{f1:.1f} | {rate:.1f} | {rr:.1f} | {other_f1:.1f} | {seconds:.2g}"
-    return f"| `{method}` | {cells} | {'no' if method in METHODS else 'yes'} |\n"
+    *figures, seconds = measure(method, set_a)
+    figures.append(measure(method, adfecgdb)[0])
+    return [f"`{method}`", *(f"{figure:.1f}" for figure in figures), f"{seconds:.2g}"]
 
 
-def refresh(page: Path, methods: list[str], setup: Setup) -> None:
-    """The page is written after each row, so an interrupted run keeps what it measured."""
-    text = page.read_text(encoding="utf-8")
-    table = TABLE.search(text)
-    if table is None:
-        raise fetalbeat.FetalbeatError(f"{page} has no table of methods")
-    rows = {line.split("`")[1]: line for line in table[1].splitlines(keepends=True)}
-    set_a = load(setup, "challenge-2013/set-a", "a[0-9][0-9].hea")
-    adfecgdb = load(setup, "adfecgdb", "r[0-9][0-9].edf")
-    print(f"{len(set_a)} records of set A, {len(adfecgdb)} of adfecgdb", file=sys.stderr)
-    for method in methods or dict.fromkeys(["adaptive", "classic", *METHODS, *rows]):
-        rows[method] = row(method, set_a, adfecgdb)
-        print(rows[method], end="", flush=True)
-        ordered = "".join(rows[name] for name in sorted(rows, key=lambda x: (x in METHODS, x)))
-        page.write_text(text[: table.start(1)] + ordered + text[table.end(1) :], encoding="utf-8")
+def variants(set_a: Labelled) -> list[list[str]]:
+    """F1 for every variant of the classic method."""
+    return [
+        [f"{lo} + {no}", *(f"{measure(f'classic-{lo}-{no}-{ds}', set_a)[0]:.1f}" for ds in DSS)]
+        for lo, no in product(LOS, NOS)
+    ]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("methods", nargs="*", type=str.lower, metavar="METHOD")
     parser.add_argument("--data", type=Path, default=os.environ.get("FETALBEAT_DATA"))
-    args = parser.parse_args()
+    setup = Setup(parser.parse_args().data)
     try:
-        refresh(PAGE, args.methods, Setup(args.data))
+        set_a = load(setup, "challenge-2013/set-a", "a[0-9][0-9].hea")
+        adfecgdb = load(setup, "adfecgdb", "r[0-9][0-9].edf")
+        print(f"{len(set_a)} records of set A, {len(adfecgdb)} of adfecgdb", file=sys.stderr)
+        rows = [row(method, set_a, adfecgdb) for method in ("adaptive", "classic", *METHODS)]
+        rewrite(PAGE, "methods", HEADER, rows)
+        rewrite(PAGE, "variants", ["F1, set A", *DSS], variants(set_a))
     except (fetalbeat.FetalbeatError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -1,4 +1,4 @@
-/* Matonia's decision stages. docs/classic.md gives the rules, and which of them are ours.
+/* Matonia's decision stages. docs/papers.md gives the rules, and which of them are ours.
  *
  * `top` is the tallest peak since the detection function rose through the threshold. While
  * `waiting` for a beat that the last RR interval predicts, `spare` is the peak to fall back on

@@ -64,7 +64,7 @@ class Table:
 
     def markdown(self) -> str:
         """Without the title, and aligned so that it also reads well in a terminal."""
-        text = [list(self.columns), *([self._text(cell) for cell in row] for row in self.rows)]
+        text = [list(self.columns), *self.text_rows()]
         widths = [max(3, *map(len, column)) for column in zip(*text, strict=True)]
         left = [all(isinstance(row[i], str) for row in self.rows) for i in range(len(widths))]
         text.insert(
@@ -72,6 +72,9 @@ class Table:
         )
         formats = [f"{'<' if a else '>'}{w}" for w, a in zip(widths, left, strict=True)]
         return "\n".join(f"| {' | '.join(map(format, row, formats))} |" for row in text)
+
+    def text_rows(self) -> list[list[str]]:
+        return [[self._text(cell) for cell in row] for row in self.rows]
 
     def _text(self, cell: Cell) -> str:
         if cell is None or cell != cell:

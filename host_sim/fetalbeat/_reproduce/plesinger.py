@@ -10,6 +10,7 @@ from . import Cell, Findings, Setup, Table, naming, set_a
 from .set_a import FS, Labelled
 
 STEPS = ("preliminary list", "isolated beats flanked", "groups extended", "misidentified moved")
+RELIABILITY_EDGES = (30, 60)
 SHOWN = slice(10 * FS, 14 * FS)
 
 
@@ -28,11 +29,13 @@ def run(setup: Setup) -> Findings:
         example = example or (record, found)
     assert example is not None
     by_step = [set_a.summary(name, [x[i] for x in steps]) for i, name in enumerate(STEPS)]
+    f1 = [x[-1][0] for x in steps]
     tables = [
         Table(
             "Each record", ("record", "leads", "reliability %", "F1", "event 4", "event 5"), rows
         ),
         Table("After each step", set_a.SUMMARY_COLUMNS, by_step, 2),
+        _by_reliability(ratios, f1),
         Table(
             "Seconds for a record",
             ("ours, mean CPU time", "the paper, at most, with its graphics"),
@@ -45,7 +48,17 @@ def run(setup: Setup) -> Findings:
         "record of set B.",
         set_a.SET_B_NOTE,
     ]
-    return Findings(tables, notes, _figure(*example, ratios, [x[-1][0] for x in steps]))
+    return Findings(tables, notes, _figure(*example, ratios, f1))
+
+
+def _by_reliability(ratios: list[float], f1: list[float]) -> Table:
+    bands, edges = np.digitize(ratios, RELIABILITY_EDGES), (0, *RELIABILITY_EDGES, 100)
+    rows: list[list[Cell]] = []
+    for band in np.unique(bands):
+        within = np.array(f1)[bands == band]
+        name = f"{edges[band]} to {edges[band + 1]} %"
+        rows.append([name, len(within), float(within.mean()), float(within.min())])
+    return Table("By reliability ratio", ("reliability", "records", "mean F1", "lowest F1"), rows)
 
 
 def _figure(

@@ -41,8 +41,8 @@ NOTES = (
     "We lack the paper's Normal Sinus Rhythm Database and use six MIT-BIH Arrhythmia records: six "
     "pairs of 15 minutes, not nine of 30. Maternal beats are found in the mother's record before "
     "mixing, which stands for a chest lead. The paper's real recordings are not public.",
-    "In the full experiment, as in the paper, EKS with detector 2 is best in most cases and "
-    "detector 1 has the higher +P. But our ESC does not break down at -12 dB. The paper blames "
+    "In the full experiment, as in the paper, EKS with detector 2 is best. But our detector 1 "
+    "has no higher +P, and our ESC does not break down at -12 dB. The paper blames "
     "maternal residue from changes in timing, and the last table agrees: ESC falls far behind EKS "
     "when beats are placed only as well as that database's 128 Hz allows, or when the fetus is "
     "weaker still. The likely cause of the difference is that our aligned 360 Hz beats leave less "
@@ -124,7 +124,8 @@ def _tables(pairs: list[tuple[str, str]], scores: Floats) -> list[Table]:
     ]
     at_6_db = scores[:, SNRS_DB.index(-6)].reshape(len(pairs), -1).tolist()
     each: list[list[Cell]] = [[*pair, *row] for pair, row in zip(pairs, at_6_db, strict=True)]
-    others = zip(("-12 dB, the paper", *WHAT_IF), [TABLE_2[-1], *ours[len(SNRS_DB) :]], strict=True)
+    cases = "-12 dB, the paper", "-12 dB", *WHAT_IF
+    others = zip(cases, [TABLE_2[-1], *ours[len(SNRS_DB) - 1 :]], strict=True)
     return [
         Table("Table 2", columns, main, 2),
         Table("Each pair at -6 dB, as in Table 3", ("mother", "fetus", *names), each),
