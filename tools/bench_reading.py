@@ -1,7 +1,7 @@
-"""Time and memory to read long recordings, to refuse bad ones, and to answer --help.
+"""Time and memory to read long recordings, and to refuse bad ones, for docs/input.md.
 
-Each figure is a whole process's, start-up included. The long recordings have 4 leads at 1 kHz and
-hold zeros, in sparse files: decoding does not depend on the values, and the disk is left out.
+Each figure is a whole process's, start-up included. The long recordings have 4 leads at 1 kHz. The
+binary ones hold zeros, in sparse files: decoding does not depend on the values.
 """
 
 import os
@@ -10,12 +10,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+from doc_tables import rewrite
+
 LEADS, FS = 4, 1000
-STREAM = "from fetalbeat._io import open_record\nfor _ in open_record(path).blocks(): pass"
+STREAM = "from fetalbeat._read import open_record\nfor _ in open_record(path).blocks(): pass"
 PEERS = {
-    ".hea": ("wfdb", "import wfdb; wfdb.rdrecord(path[:-4])"),
-    ".edf": ("edfio", "import edfio; [one.data for one in edfio.read_edf(path).signals]"),
-    ".bdf": ("edfio", "import edfio; [one.data for one in edfio.read_bdf(path).signals]"),
+    ".hea": "import wfdb; wfdb.rdrecord(path[:-4])",
+    ".edf": "import edfio; [one.data for one in edfio.read_edf(path).signals]",
+    ".bdf": "import edfio; [one.data for one in edfio.read_bdf(path).signals]",
 }
 REFUSE = (
     "import fetalbeat\n"
@@ -23,7 +25,6 @@ REFUSE = (
     "except fetalbeat.FetalbeatError: pass\n"
     "else: sys.exit('not refused')"
 )
-HELP = "from fetalbeat._cli.main import main; main(['--help'])"
 
 
 def sparse(path: Path, start: bytes, size: int) -> Path:
@@ -46,31 +47,42 @@ def recording(path: Path, seconds: int, stored_seconds: int) -> Path:
     return sparse(path, header.encode("latin-1"), width * LEADS * FS * stored_seconds)
 
 
-def measure(what: str, script: str, path: Path) -> None:
+def measure(script: str, path: Path) -> str:
     command = [sys.executable, "-c", f"import sys; path = sys.argv[1]\n{script}", str(path)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
-        raise SystemExit(f"{what} failed")
+        raise SystemExit(f"reading {path.name} failed")
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(f"{what:44}{usage.ru_utime + usage.ru_stime:6.2f} s CPU{megabytes:7.0f} MB", flush=True)
+    return f"{usage.ru_utime + usage.ru_stime:.1f} s, {megabytes:.0f} MB"
+
+
+def table(path: Path, seconds: int) -> Path:
+    with path.open("w") as file:
+        file.write("time (s)" + ",abd (uV)" * LEADS + "\n")
+        for row in range(seconds * FS):
+            file.write(f"{row / FS:.3f}" + f",{row * 37 % 101 - 50.5}" * LEADS + "\n")
+    return path
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for suffix, (peer, script) in PEERS.items():
+        columns = []
+        for suffix, peer in PEERS.items():
             short = recording(folder / f"short{suffix}", 8640, 8640)
-            measure(f"{suffix} 2.4 h, {peer} at once", script, short)
-            measure(f"{suffix} 2.4 h", STREAM, short)
-            measure(f"{suffix} 24 h", STREAM, recording(folder / f"day{suffix}", 86400, 86400))
-            liar = recording(folder / f"liar{suffix}", 86400, 60)
-            measure(f"{suffix} refused: promises 24 h, holds 60 s", REFUSE, liar)
-        line = sparse(folder / "line.csv", b"1," * 2**20, 0)
-        measure(".csv refused: a line of 2 MiB", REFUSE, line)
-        measure(".csv refused: 4 GiB", REFUSE, sparse(folder / "huge.csv", b"1,2\n" * 999, 2**32))
-        measure("fetalbeat --help", HELP, folder)
+            day = recording(folder / f"day{suffix}", 86400, 86400)
+            cut = recording(folder / f"cut{suffix}", 86400, 60)
+            runs = [(peer, short), (STREAM, short), (STREAM, day), (REFUSE, cut)]
+            columns.append([measure(*run) for run in runs])
+        huge = sparse(folder / "huge.csv", b"1,2\n" * 999, 2**32)
+        text = measure(STREAM, table(folder / "short.csv", 8640))
+        columns.append(["", text, "", measure(REFUSE, huge)])
+    titles = ["2.4 hours, by wfdb or edfio at once", "2.4 hours", "24 hours"]
+    titles += ["refusing a day that is cut short, or 4 GiB of text"]
+    rows = list(zip(titles, *columns, strict=True))
+    rewrite("input.md", "reading", ["", "WFDB", "EDF", "BDF", "CSV"], rows)
 
 
 if __name__ == "__main__":

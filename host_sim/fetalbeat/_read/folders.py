@@ -51,9 +51,11 @@ def file_named(folder: Path, *names: str) -> Path | None:
 
 def header_words(line: str) -> list[str]:
     """Those of a line of a WFDB header. Its first, a name, may have blanks and loses its folder."""
-    match = re.fullmatch(r"(.*?\.[a-zA-Z]\w{0,3}|.*?)\s+(\d+(?:[x:+]\d+)*(?:\s.*)?)", line[:1000])
+    match = re.fullmatch(
+        r"(.*?\.[a-zA-Z]\w{0,3}\"?|.*?)\s+(\d+(?:[x:+]\d+)*(?:\s.*)?)", line[:1000]
+    )
     name, rest = match.groups() if match else [*line.split(maxsplit=1), ""][:2]
-    return [re.sub(r".*[/\\](?!\d+$)", "", name), *rest.split(maxsplit=7)]
+    return [re.sub(r".*[/\\](?!\d+$)", "", name.strip('"')), *rest.split(maxsplit=7)]
 
 
 def _files_named_in(header: Path) -> set[str]:
@@ -85,7 +87,8 @@ def header_lines(header: Path) -> list[str]:
     if not header.is_file():
         raise FetalbeatError(f"{header.name} is absent")
     check_size(header.stat().st_size, MAX_HEADER_BYTES, "the header")
-    lines = (line.strip() for line in re.split("[\r\n]", decode(header.read_bytes())))
+    text = re.split("[\0\x1a]", decode(header.read_bytes()))[0]  # padding, and DOS's end of file
+    lines = (line.strip() for line in re.split("[\r\n]", text))
     return [line for line in lines if line and not line.startswith("#")]
 
 

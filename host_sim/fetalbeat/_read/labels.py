@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .._errors import FetalbeatError
 from . import beat_list, stated, text
-from .beat_list import BEAT_SYMBOLS, Listed
+from .beat_list import Listed
+from .beat_text import BEAT_SYMBOLS, text_columns
 from .folders import file_named, record_name
 from .formats import format_of
 from .source import Block, check_size, library_errors, naming, warn
@@ -78,14 +79,28 @@ def _from_arrays(arrays: dict[str, NDArray[np.generic]]) -> Columns:
     return columns, rate.hz if rate and rate.is_sure else None
 
 
+def _json_arrays(value: object, name: str = "") -> dict[str, NDArray[np.generic]]:
+    """Its lists and single values, from objects of lists, lists of objects and pandas' rows."""
+    if isinstance(value, dict) and value and all(key.isdigit() for key in value):
+        value = list(value.values())
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = {key: [one[key] for one in value] for key in value[0]}
+    if not isinstance(value, dict):
+        return {name: np.array(value)}
+    parts = (_json_arrays(inner, f"{name} {key}".strip()) for key, inner in value.items())
+    return {key: array for part in parts for key, array in part.items()}
+
+
 def _from_json(content: str, heart: str) -> Columns:
     with library_errors("JSON file"):
+        if '"' not in content:  # as Python prints a dictionary
+            content = re.sub(r"array\(|\)", "", content.replace("'", '"'))
+        if re.search(r"}\s*\n\s*{", content):  # an object a line
+            content = f"[{','.join(content.strip().splitlines())}]"
         found = json.loads(content)
-        if isinstance(found, list):
-            found = {key: [one[key] for one in found] for key in found[0]}
         if heart in found:  # as `detect` writes it
             found = {key: found[key] for key in (heart, "fs") if key in found}
-        return _from_arrays({key: np.array(value) for key, value in found.items()})
+        return _from_arrays(_json_arrays(found))
 
 
 def _columns(path: Path, heart: str) -> Columns | None:
@@ -102,7 +117,7 @@ def _columns(path: Path, heart: str) -> Columns | None:
     if kind == "workbook":
         from .workbook_format import line_chunks
 
-        return beat_list.text_columns([x for chunk in line_chunks(path) for x in chunk], heart)
+        return text_columns([x for chunk in line_chunks(path) for x in chunk], heart)
     if kind != "table":
         raise FetalbeatError(f"it is a recording in the {kind.upper()} format, not a list of beats")
     is_text = path.suffix.lower() in (".txt", ".csv", ".tsv", ".json") or (
@@ -111,9 +126,9 @@ def _columns(path: Path, heart: str) -> Columns | None:
     if not is_text:
         return None
     lines = [line for chunk in text.line_chunks(path, MAX_BYTES) for line in chunk]
-    if re.match(r'\s*(\[\s*)?{\s*"', content := "\n".join(lines)):
+    if re.match(r"\s*(\[\s*)?{\s*[\"']", content := "\n".join(lines)):
         return _from_json(content, heart)
-    return beat_list.text_columns(lines, heart)
+    return text_columns(lines, heart)
 
 
 def read_beats(
@@ -143,6 +158,8 @@ def read_beats(
         warn(path, f"{past} of its {len(beats)} beats lie past the end of the record{_OTHER_RATE}")
     elif fs and interval and not _HEART_BPM[0] <= 60 * fs / interval <= _HEART_BPM[1]:
         warn(path, f"its beats come at {60 * fs / interval:.0f} a minute{_OTHER_RATE}")
+    elif twice := np.count_nonzero(np.diff(beats) == 0):
+        warn(path, f"{twice} of its beats are given twice")
     return np.rint(beats).astype(np.int64)
 
 
@@ -160,9 +177,10 @@ def read_reference(
     """Beats to score against, which unlike a detector's must span the record."""
     path = _found(record, labels)
     beats = read_beats(path, fs, heart, length)
-    if len(beats) and length - beats[-1] > max(length / 5, 3 * fs):
-        ends = f"its beats end at {beats[-1] / fs:.0f} s of the record's {length / fs:.0f}"
-        warn(path, ends + _OTHER_RATE)
+    fits = len(beats) and beats[-1] <= length
+    if fits and max(beats[0], length - beats[-1]) > max(length / 5, 3 * fs):
+        span = f"{beats[0] / fs:.0f} to {beats[-1] / fs:.0f} s of the record's {length / fs:.0f}"
+        warn(path, f"its beats span only {span}{_OTHER_RATE}")
     return beats
 
 

@@ -1,5 +1,6 @@
 """What every format's reader gives, and the limits that they share."""
 
+import codecs
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -109,9 +110,9 @@ def check_duration(seconds: float) -> None:
 
 
 def decode(raw: bytes) -> str:
-    """A header's text, which should be ASCII and is often UTF-8 or Latin-1."""
+    """A header's text, which should be ASCII and is often UTF-8, UTF-16 or Latin-1."""
     try:
-        return raw.decode("utf-8-sig")
+        return raw.decode("utf-16" if raw.startswith(codecs.BOM_UTF16_LE) else "utf-8-sig")
     except UnicodeDecodeError:
         return raw.decode("latin-1")
 

@@ -54,11 +54,43 @@ class _Table:
     def add(self, lines: list[str], ended: bool = True) -> None:
         """Take the next lines; `ended` is false for a last line that has no line end."""
         lines = self._layout.frame.removed(lines) if self._layout.frame else lines
-        numbered = [(self._line + at, self._row(at, x, ended)) for at, x in enumerate(lines, 1)]
+        values = self._plain(lines)
+        values, first_empty = self._parsed(lines, ended) if values is None else (values, None)
         self._line += len(lines)
+        if not len(values):
+            return
+        self.has_values |= ~np.isnan(values).all(axis=0)
+        if self.has_time is None:
+            head = values[:HEAD_ROWS]
+            self.has_time = column_roles(self.columns, head, has_rate=False).time is not None
+            self.may_have_rate = self.has_time or bool(rate_in_a_column(self.columns, head))
+        if self.has_time:
+            values = values[~np.isnan(values).all(axis=1)]
+        elif first_empty:
+            self._tell("empty", f"line {first_empty}: rows of empty cells count as missing samples")
+        self._store.write(values.tobytes())
+        self.rows += len(values)
+
+    def _plain(self, lines: list[str]) -> Block | None:
+        """NumPy's quicker parser, for lines that are nothing but a number in every column."""
+        marks, delimiter = self._layout.marks, self._layout.delimiter
+        is_usual = set(marks) == {"."} and self._which is None and self._headers.isdisjoint(lines)
+        if not (is_usual and lines and lines[0].strip()):
+            return None
+        try:
+            values = np.loadtxt(
+                lines, comments=None, delimiter=delimiter.strip(" ") or None, ndmin=2
+            )
+        except ValueError:
+            return None
+        return values if values.shape == (len(lines), len(marks)) else None
+
+    def _parsed(self, lines: list[str], ended: bool) -> tuple[Block, int | None]:
+        """Also the number of the first line whose cells are all empty."""
+        numbered = [(self._line + at, self._row(at, x, ended)) for at, x in enumerate(lines, 1)]
         rows = [(number, row) for number, row in numbered if row is not None]
         if not rows:
-            return
+            return np.empty((0, len(self._kept))), None
         by_column = list(zip(*(row for _, row in rows), strict=True))
         if self._which is not None and len(self.channels) <= MAX_TURNS:
             self.channels.update(by_column[self._which])
@@ -68,17 +100,7 @@ class _Table:
             if bad is not None and index not in self.faults:
                 cell = by_column[at][bad].strip()[:40]
                 self.faults[index] = f"line {rows[bad][0]}, column {at + 1}: {cell!r} is no number"
-        self.has_values |= ~np.isnan(values).all(axis=0)
-        if self.has_time is None:
-            head = values[:HEAD_ROWS]
-            self.has_time = column_roles(self.columns, head, has_rate=False).time is not None
-            self.may_have_rate = self.has_time or bool(rate_in_a_column(self.columns, head))
-        if self.has_time:
-            values = values[~np.isnan(values).all(axis=1)]
-        elif empty := [n for n, row in rows if not "".join(row).strip()][:1]:
-            self._tell("empty", f"line {empty[0]}: rows of empty cells count as missing samples")
-        self._store.write(values.tobytes())
-        self.rows += len(values)
+        return values, next((number for number, row in rows if not "".join(row).strip()), None)
 
     def _row(self, at: int, line: str, ended: bool) -> Row | None:
         """A line's cells, one for each column; None if it is not a sample."""

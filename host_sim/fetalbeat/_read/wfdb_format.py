@@ -85,27 +85,36 @@ def open_source(path: Path) -> Source:
     return replace(source, start=header.start)
 
 
+def _is_note(words: list[str]) -> bool:
+    """A comment without its #: it names neither a file nor a format."""
+    form = _FORMAT.fullmatch(words[1]) if len(words) > 1 else None
+    return "." not in words[0] and not (form and form[1] in _SAMPLE_BYTES)
+
+
 def _read_header(path: Path) -> _Header:
     first, *lines = [header_words(line) for line in header_lines(path)] or [[]]
+    while lines and "/" not in first[0] and _is_note(lines[-1]):
+        lines.pop()
     if first[1:3] != [str(len(lines))] * 2 and first[2:3] == [str(len(lines))]:
         del first[1]  # the end of a name such as "visit 2"
     try:
         segments, signals = int(first[0].partition("/")[2] or 0), int(first[1])
-        fs = float(first[2].partition("/")[0].replace(",", ".")) if len(first) > 2 else 250.0
-        length = int(first[3]) if len(first) > 3 else None
-        if not 0 < fs < 1e9 or not 0 <= (length or 0) < 2**63:
+        rate, frames = [*first[2:4], *["250", "0"][len(first[2:4]) :]]
+        fs = float(rate.partition("/")[0].removesuffix("Hz").replace(",", "."))
+        length = max(float(frames), 0)
+        if not 0 < fs < 1e9 or not length < 2**63 or length % 1:
             raise ValueError
     except (IndexError, ValueError):
         raise FetalbeatError("not a WFDB header: it must open 'name signals rate length'") from None
     check_channels(signals)
-    check_duration((length or 0) / fs)
+    check_duration(length / fs)
     if segments > MAX_SEGMENTS:
         raise FetalbeatError(f"it has {segments} segments; the limit is {MAX_SEGMENTS}")
     if len(lines) != (segments or signals):
         raise FetalbeatError(
             f"the header promises {segments or signals} lines after its first, but has {len(lines)}"
         )
-    return _Header(path, segments > 0, fs, length or None, wfdb_start(first[4:]), lines)
+    return _Header(path, segments > 0, fs, int(length) or None, wfdb_start(first[4:]), lines)
 
 
 def _signal(words: list[str]) -> _Signal:

@@ -161,6 +161,8 @@ HEADERS = {
     "no suffix": ("rec.dat", "rec"),
     "decimal commas": ("10/uV", "10,0(0,0)/uV"),
     "a counter frequency": (" 500 ", " 500.0/1000(0) "),
+    "a length with a point": ("500 1000", "500Hz 1.0e3"),
+    "a note at the end": ("Abdomen_4\n", "Abdomen_4\nAge: 31\n\x1a\0"),
     "tabs": (" ", "\t"),
     "a comment": ("rec 4", "# Müller\nrec 4"),
 }
