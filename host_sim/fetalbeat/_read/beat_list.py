@@ -32,7 +32,7 @@ class Listed:
 
 
 def rising_share(values: Block) -> float:
-    return float(np.mean(np.diff(values) > 0)) if len(values) > 1 else 1.0
+    return float(np.mean(values[1:] > values[:-1])) if len(values) > 1 else 1.0
 
 
 def _seconds_per(column: Listed) -> float | None:
