@@ -10,7 +10,6 @@
 #include "dsp/biquad.c"
 #include "dsp/fixed.c"
 #include "dsp/numeric.c"
-#include "dsp/solve.c"
 #include "dsp/tables.c"
 #include "dsp/vector.c"
 
@@ -27,19 +26,19 @@
 
 #if FB_WITH_ADAPTIVE
 #include "adaptive/adaptive.c"
-#include "adaptive/cancel.c"
-#include "adaptive/evidence.c"
-#include "adaptive/filter.c"
-#include "adaptive/follow.c"
-#include "adaptive/gate.c"
-#include "adaptive/maternal.c"
-#include "adaptive/mother.c"
-#include "adaptive/noise.c"
-#include "adaptive/path.c"
-#include "adaptive/peaks.c"
-#include "adaptive/report.c"
+#include "adaptive/beat_path.c"
+#include "adaptive/confidence.c"
+#include "adaptive/events.c"
+#include "adaptive/heart.c"
+#include "adaptive/history.c"
+#include "adaptive/identity.c"
+#include "adaptive/matched_filter.c"
+#include "adaptive/maternal_subtraction.c"
+#include "adaptive/mean_beat.c"
 #include "adaptive/search.c"
-#include "adaptive/shape.c"
+#include "adaptive/track.c"
+#include "adaptive/tracker.c"
+#include "adaptive/whitening.c"
 #endif
 
 /* The classic method's kernels are public, with or without the method. */

@@ -40,7 +40,7 @@ extern "C" {
 #define FB_MISSING INT32_MIN
 
 /* Enough state for a method on any target, for static allocation. Both are multiples of 4. */
-#define FB_ADAPTIVE_STATE_BYTES(leads) (5632u + 4928u * (leads))
+#define FB_ADAPTIVE_STATE_BYTES(leads) (3712u + (3288u + 96u * (leads)) * (leads))
 #define FB_CLASSIC_STATE_BYTES(leads) (576u + 1536u * (leads))
 
 typedef enum {

@@ -18,7 +18,7 @@ QEMU_SERIAL = tcp:127.0.0.1:4321,server=on,wait=off,nodelay=on
 # The defaults suit any Cortex-M; a board with another core sets its own.
 CROSS = arm-none-eabi-
 STARTUP = cortex_m
-STACK_BYTES = $(if $(filter 1 2 3 4,$(LEADS)),3072,6144)
+STACK_BYTES = 3072
 
 ifeq ($(wildcard boards/$(BOARD)/board.mk),)
 $(error no board '$(BOARD)'; there are: $(notdir $(wildcard boards/*)))

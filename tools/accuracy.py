@@ -1,32 +1,36 @@
-"""Accuracy on the public recordings, beside the least that is acceptable and the goal.
+"""Accuracy on the public recordings, each figure beside the least that is acceptable.
 
-Parts: fetal, rates, latency, maternal, false, noisy, leads, fs and, only on request, the classic
-method's variants. docs/stress.md defines each figure.
+Parts: fetal, rates, latency, maternal, false, noisy, leads, fs, unlabelled. docs/accuracy.md
+defines each figure.
 """
 
 import argparse
+import csv
 import json
 import operator
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 
+import doc_tables
 import numpy as np
 from evaluation import cases, command, rates, recordings
 from evaluation.live import Detector, Run
 from evaluation.recordings import Labelled
 from fetalbeat._analyse.scoring import event4, event5, match
 from fetalbeat._analyse.wideband import bridge_gaps
+from fetalbeat._detect.lead_reduction import most_abdominal
+from fetalbeat._read import find_records
+from fetalbeat._read.recording import open_record
 from fetalbeat._reproduce import Table
 from fetalbeat._synth.hearts import Floats
 from scipy.signal import resample_poly
 
 HALVES = {"odd": slice(0, None, 2), "even": slice(1, None, 2)}
 """By place in the list of records: the 1st, 3rd and so on are odd."""
-LASTING = (("muscle noise", "MA", 15), ("motion", "EM", 40), ("motion", "EM", 80))
 _COMPARE = {"≥": operator.ge, "≤": operator.le, "<": operator.lt, ">": operator.gt}
 
 
@@ -36,7 +40,6 @@ class Figure:
     value: float
     limit: str = ""
     """Such as "≥ 98"."""
-    goal: str = ""
     note: str = ""
 
     def meets(self, bound: str) -> bool:
@@ -46,7 +49,7 @@ class Figure:
     def result(self) -> str:
         if not self.limit:
             return ""
-        return "FAIL" if not self.meets(self.limit) else "goal" if self.meets(self.goal) else "pass"
+        return "FAIL" if not self.meets(self.limit) else "pass"
 
 
 Runs = list[tuple[Labelled, Run]]
@@ -89,20 +92,21 @@ def _worst(values: dict[str, float], lowest: bool = True) -> str:
     return "worst: " + ", ".join(f"{name} {values[name]:.1f}" for name in names)
 
 
-def _mean(what: str, values: dict[str, float], limit: str = "", goal: str = "") -> Figure:
+def _mean(what: str, values: dict[str, float], limit: str = "") -> Figure:
     mean = float(np.mean(list(values.values())))
-    return Figure(what, mean, limit, goal, _worst(values, not limit.startswith("≤")))
+    return Figure(what, mean, limit, _worst(values, not limit.startswith("≤")))
 
 
 def fetal(bench: Bench) -> Iterator[Figure]:
     scores = {one.name: f1(one, run) for one, run in bench.set_a}
-    yield _mean(f"F1, {len(scores)} reliable set A records", scores, "≥ 98", "> 98.86")
-    for half, part in {}.items() if bench.half else HALVES.items():
-        yield _mean(f"F1, the {half} half of them", dict(list(scores.items())[part]))
-    yield _mean("F1, adfecgdb", {o.name: f1(o, r) for o, r in bench.adfecgdb}, "≥ 99", "≥ 99.6")
-    for n, score, limit, goal in ((4, event4, "≤ 15", "< 1.17"), (5, event5, "≤ 4.5", "< 2.68")):
+    yield _mean(f"F1, {len(scores)} reliable set A records", scores, "≥ 99")
+    every = map(recordings.load, find_records(bench.data / recordings.SET_A))
+    scores = {one.name: bench.f1(one, one.signal, one.fs) for one in every}
+    yield _mean(f"F1, all {len(scores)} set A records", scores)
+    yield _mean("F1, adfecgdb", {o.name: f1(o, r) for o, r in bench.adfecgdb}, "≥ 99")
+    for n, score, limit in ((4, event4, "≤ 15"), (5, event5, "≤ 4.5")):
         values = {one.name: challenge(score, one, run) for one, run in bench.set_a}
-        yield _mean(f"event {n}, set A", values, limit, goal)
+        yield _mean(f"event {n}, set A", values, limit)
 
 
 def rate_steps(record: Labelled, run: Run, live: bool = False) -> tuple[int, int, int, int]:
@@ -118,10 +122,10 @@ def rate_figures(bench: Bench) -> Iterator[Figure]:
         right, wrong, shown, due = np.sum(list(steps.values()), axis=0)
         seconds = _worst({name: one[1] * rates.STEP_S for name, one in steps.items()}, False)
         share = 100 * right / max(right + wrong, 1)
-        yield Figure(f"rates within 10 %, {name}, %", share, "≥ 99", "≥ 99.9", f"{seconds} s")
+        yield Figure(f"rates within 10 %, {name}, %", share, "≥ 99", f"{seconds} s")
         worst = _worst({name: 100 * one[2] / one[3] for name, one in steps.items()})
         what = f"time with a rate after the first, {name}, %"
-        yield Figure(what, 100 * shown / due, "≥ 93", "≥ 98", worst)
+        yield Figure(what, 100 * shown / due, "≥ 93", worst)
 
 
 def first_rate_s(run: Run) -> float:
@@ -135,12 +139,12 @@ def latency(bench: Bench) -> Iterator[Figure]:
     note = f"median {np.median(np.concatenate(list(delays.values()))):.2f}; " if delays else ""
     what = "from a beat to its event once locked, worst, s"
     most = max(worst.values(), default=np.inf)
-    yield Figure(what, most, "≤ 3", "≤ 1.5", note + _worst(worst, False))
+    yield Figure(what, most, "≤ 1.5", note + _worst(worst, False))
     clean = recordings.clean_names(bench.data)
     first = {one.name: first_rate_s(run) for one, run in runs if one.name in clean}
     note = f"median {np.median(list(first.values())):.1f}; {_worst(first, False)}"
     what = f"first rate on {len(first)} clean records, worst, s"
-    yield Figure(what, max(first.values()), "≤ 10", "≤ 5", note)
+    yield Figure(what, max(first.values()), "≤ 10", note)
 
 
 def maternal(bench: Bench) -> Iterator[Figure]:
@@ -149,7 +153,7 @@ def maternal(bench: Bench) -> Iterator[Figure]:
         for one, run in bench.set_a
         if (labels := recordings.maternal_labels(bench.data, one.name)) is not None
     }
-    yield _mean(f"maternal F1, {len(scores)} set A records", scores, "≥ 99", "≥ 99.8")
+    yield _mean(f"maternal F1, {len(scores)} set A records", scores, "≥ 99")
     whole, labelled = {}, {}
     for one in recordings.folder(bench.data, "nifecgdb"):
         found, rr = bench.detector.run(one.signal, one.fs, False).maternal.time, np.diff(one.beats)
@@ -157,42 +161,53 @@ def maternal(bench: Bench) -> Iterator[Figure]:
         for at in np.flatnonzero(rr > 1.75 * np.median(rr)):
             found = found[(found < one.beats[at] + 0.3) | (found > one.beats[at + 1] - 0.3)]
         labelled[one.name] = match(one.beats, found, 1).f1
-    yield _mean("maternal F1, nifecgdb, outside its labels' gaps", labelled, "≥ 99", "≥ 99.8")
+    yield _mean("maternal F1, nifecgdb, outside its labels' gaps", labelled, "≥ 99")
     yield _mean("maternal F1, nifecgdb, gaps included", whole)
 
 
 def false_beats(bench: Bench) -> Iterator[Figure]:
-    adults = {one.name: (one.signal, one.fs) for one in recordings.folder(bench.data, "mitdb")}
-    adults |= {f"{k}/{c + 1}": (x[:, [c]], fs) for k, (x, fs) in adults.items() for c in range(2)}
+    adults = {one.name: (one.signal, one.fs) for one in recordings.adults(bench.data)}
+    single = {
+        f"{one.name}/{lead + 1}": (one.signal[:, [lead]], one.fs)
+        for one in recordings.folder(bench.data, "mitdb")
+        for lead in range(2)
+    }
     noises = {
         f"{name}×{gain}": (gain * recordings.noise(bench.data, name), float(recordings.NOISE_FS))
         for name in recordings.NOISES
         for gain in (1, 0.1)
     }
-    for name, signals in (("mitdb, 1 and 2 leads", adults), ("nstdb noise", noises)):
+    groups = {
+        f"{len(adults)} adults": adults,
+        "one lead of 6 adults": single,
+        "noise alone": noises,
+    }
+    for name, signals in groups.items():
         runs = {key: bench.detector.run(*signal, live=False) for key, signal in signals.items()}
         counts = {key: 60 * len(run.fetal.time) / run.seconds for key, run in runs.items()}
         shown = sum(rates.judge(run, np.zeros(0), False).shown.sum() for run in runs.values())
         note = f"a rate for {shown * rates.STEP_S:.0f} s in all; {_worst(counts, False)}"
         what = f"fetal beats a minute, {name}, worst"
-        yield Figure(what, max(counts.values()), "< 0.5", "≤ 0", note)
+        yield Figure(what, max(counts.values()), "< 0.5", note)
+
+
+def under_noise(bench: Bench, name: str, noise: str, rms_uv: int) -> tuple[float, float]:
+    """F1, and the percentage of rates that are wrong, with real noise on every lead throughout."""
+    scores, steps = [], []
+    for which, one in enumerate(bench.records(recordings.SET_A)):
+        added = cases.source(name, bench.data, which, rms_uv).noise(noise, 60, rms_uv)
+        run = bench.detector.run(one.signal + added, one.fs, live=False)
+        scores.append(f1(one, run))
+        steps.append(rate_steps(one, run))
+    right, wrong, _, _ = np.sum(steps, axis=0)
+    return float(np.mean(scores)), float(100 * wrong / max(right + wrong, 1))
 
 
 def lasting_noise(bench: Bench) -> Iterator[Figure]:
-    """Real noise on every lead, from the start of each record to its end."""
-    for name, noise, rms_uv in LASTING:
-        scores, steps = [], {}
-        for which, one in enumerate(bench.records(recordings.SET_A)):
-            added = cases.source(name, bench.data, which, rms_uv).noise(noise, 60, rms_uv)
-            run = bench.detector.run(one.signal + added, one.fs, live=False)
-            scores.append(f1(one, run))
-            steps[one.name] = rate_steps(one, run)
-        right, wrong, _, _ = np.sum(list(steps.values()), axis=0)
-        seconds = _worst({key: one[1] * rates.STEP_S for key, one in steps.items()}, False)
-        note = f"{100 * wrong / max(right + wrong, 1):.1f} % of rates wrong; {seconds} s"
-        yield Figure(
-            f"F1, set A under {rms_uv} µV RMS of {name}", float(np.mean(scores)), note=note
-        )
+    for name, noise, rms_uv in cases.LASTING:
+        score, wrong = under_noise(bench, name, noise, rms_uv)
+        yield Figure(f"F1, set A under {rms_uv} µV RMS of {name}", score)
+        yield Figure(f"wrong rates under {rms_uv} µV RMS of {name}, %", wrong)
 
 
 def fewer_leads(bench: Bench) -> Iterator[Figure]:
@@ -218,13 +233,29 @@ def slower_rates(bench: Bench) -> Iterator[Figure]:
         yield _mean(f"F1, set A at {fs} Hz", scores)
 
 
-def classic_variants(bench: Bench) -> Iterator[Figure]:
-    """Whatever the method asked for."""
-    for parts in product(range(1, 4), range(1, 5), ("1", "1a", "1b", "2")):
-        method = "classic-lo{}-no{}-ds{}".format(*parts)
-        other = replace(bench, detector=replace(bench.detector, method=method))
-        scores = [other.f1(o, o.signal, o.fs) for o in bench.records(recordings.SET_A)]
-        yield Figure(f"F1, set A, {method}", float(np.mean(scores)))
+def unlabelled(bench: Bench) -> Iterator[Figure]:
+    """Records without fetal labels, read as the command reads them."""
+
+    def intervals(path: Path) -> tuple[Floats, float]:
+        record = open_record(path, most_abdominal=most_abdominal(bench.detector.method)).load()
+        run = bench.detector.run(record.signal, record.fs, live=False)
+        return np.diff(run.fetal.time), run.seconds
+
+    def followed(path: Path) -> float:
+        rr, seconds = intervals(path)
+        return float(100 * rr[rr < 1].sum() / seconds)
+
+    shares = {path.stem: followed(path) for path in find_records(bench.data / "set-b")}
+    yield _mean(f"time followed, {len(shares)} set B records, %", shares)
+    for path in find_records(bench.data / "nifecgdb-weak"):
+        yield Figure(f"time followed, {path.stem}, %", followed(path))
+    with (bench.data / "ninfea-doppler/rates.txt").open(encoding="utf-8") as file:
+        doppler = {row["record"]: float(row["doppler_bpm"]) for row in csv.DictReader(file)}
+    found = {name: intervals(bench.data / "ninfea-doppler" / name)[0] for name in doppler}
+    bpm = {name: 60 / float(np.median(rr)) for name, rr in found.items() if len(rr)}
+    near = sum(abs(rate / doppler[name] - 1) < 0.05 for name, rate in bpm.items())
+    note = f"{len(bpm) - near} wrong, {len(doppler) - len(bpm)} without a beat"
+    yield Figure(f"NInFEA records within 5 % of Doppler, of {len(doppler)}", near, note=note)
 
 
 PARTS = {
@@ -236,7 +267,7 @@ PARTS = {
     "noisy": lasting_noise,
     "leads": fewer_leads,
     "fs": slower_rates,
-    "variants": classic_variants,
+    "unlabelled": unlabelled,
 }
 
 
@@ -253,10 +284,14 @@ def per_record(bench: Bench) -> Table:
 
 def run(args: argparse.Namespace) -> bool:
     bench = Bench(Detector(args.method, args.engine), args.data, args.half)
-    names = command.select(list(PARTS), args.only) if args.only else list(PARTS)[:-1]
+    names = command.select(list(PARTS), args.only) if args.only else list(PARTS)
     figures = [figure for name in names for figure in PARTS[name](bench)]
     records = per_record(bench) if args.records else Table("", [], [])
     passed = all(figure.result != "FAIL" for figure in figures)
+    if args.write:
+        lines = [[f.what, f"{f.value:.2f}".removesuffix(".00"), f.note] for f in figures]
+        doc_tables.rewrite("accuracy.md", "accuracy", ["figure", "measured", "detail"], lines)
+        return passed
     if args.json:
         found = {
             "passed": passed,
@@ -265,8 +300,8 @@ def run(args: argparse.Namespace) -> bool:
         }
         print(json.dumps(json.loads(json.dumps(found), parse_constant=lambda _: None)))
         return passed
-    rows = [(f.what, float(f.value), f.limit, f.goal, f.result, f.note) for f in figures]
-    print(Table("", ["what", "measured", "limit", "goal", "result", "note"], rows, 2).markdown())
+    rows = [(f.what, float(f.value), f.limit, f.result, f.note) for f in figures]
+    print(Table("", ["what", "measured", "limit", "result", "note"], rows, 2).markdown())
     if args.records:
         print(f"\n{records.markdown()}")
     return passed

@@ -1,4 +1,4 @@
-"""Measure the core on every target, and rewrite the tables of docs/footprint.md.
+"""Measure the core on every target and on this computer, and rewrite docs/footprint.md's table.
 
 With --check, fail instead if a figure has grown more than 3 % past the one recorded there.
 The recordings come from FETALBEAT_DATA. The stack's bound needs arm-none-eabi-gcc.
@@ -12,6 +12,8 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import doc_tables
+import host_speed
 import numpy as np
 from fetalbeat import read
 from fetalbeat._core import Config
@@ -26,55 +28,62 @@ from fetalbeat._verification.bench import measure
 from numpy.typing import NDArray
 from stack_bound import stack_bound
 
-PAGE = Path(__file__).resolve().parents[1] / "docs/footprint.md"
+PAGE = doc_tables.DOCS / "footprint.md"
 GROWTH = 1.03
 RECORDS = ("a01", "a04", "a07", "a18", "a60")  # one with gaps, an easy one, and the three hardest
-SETUPS = (("adaptive", 4), ("classic", 4), ("classic", 1))
+SETUPS = (
+    *(("cortex-m4", "adaptive", leads) for leads in (1, 4, 8)),
+    *((target, "adaptive", 4) for target in TARGETS if target != "cortex-m4"),
+    *((target, "classic", leads) for target in ("cortex-m4", "cortex-m0plus") for leads in (1, 4)),
+)
+COUNTED = (
+    "set A, k instructions/s",
+    "worst input, k instructions/s",
+    "worst push, k instructions",
+    "state, bytes",
+    "stack, bytes",
+    "flash, bytes",
+)
+HEADER = ("target, method, leads", *COUNTED, "GCC's stack bound, bytes", "times real time")
 
 Signals = list[NDArray[np.int32]]
-Table = dict[tuple[str, ...], list[int]]
-"""Figures, by the words that begin their row."""
-
-COLUMNS = {
-    "costs": (
-        ("target", "method", "input"),
-        ("mean", "worst second", "worst push", "state", "stack", "flash"),
-    ),
-    "gcc": (("target", "method"), ("mean", "worst push", "flash", "stack", "stack bound")),
-}
+Table = dict[str, list[int]]
+"""COUNTED, by the words that begin their row."""
 
 
-def _inputs() -> dict[str, Signals]:
+def _inputs() -> tuple[Signals, Signals]:
+    """Of eight leads: set A, and inputs that keep the searches and the subtraction busy."""
     folder = Path(os.environ.get("FETALBEAT_DATA", ""), "challenge-2013/set-a")
     if not folder.is_dir():
         raise SystemExit("set FETALBEAT_DATA to the folder that holds challenge-2013/set-a")
-    noise_uv = np.random.default_rng(0).normal(0, 20, (60_000, 4))
-    return {
-        "set A": [as_nanovolts(read(folder / name).signal) for name in RECORDS],
-        "noise": [as_nanovolts(noise_uv)],
-        "no fetus": [as_nanovolts(generate(60, 1000, 4, fetal_uv=0, muscle_uv=5).signal)],
-    }
+    rng = np.random.default_rng(0)
+    records = [read(folder / name).signal for name in RECORDS]
+    between = [(x + np.roll(x, 1, axis=1)) / 2 + rng.normal(0, 3, x.shape) for x in records]
+    hard = [
+        rng.normal(0, 20, (20_000, 8)),
+        generate(20, 1000, 8, fetal_uv=0, muscle_uv=5).signal,
+        generate(20, 1000, 8, fetal_bpm=240, fetal_uv=4, maternal_bpm=180, mains_uv=1000).signal,
+    ]
+    set_a = [np.hstack(pair) for pair in zip(records, between, strict=True)]
+    return list(map(as_nanovolts, set_a)), list(map(as_nanovolts, hard))
 
 
 def _records(signals: Signals, method: str, leads: int) -> list[tuple[NDArray[np.int32], Config]]:
     return [(signal[:, :leads], core_config(method, 1000, leads)) for signal in signals]
 
 
-def _label(method: str, leads: int) -> str:
-    return f"{method}, {leads} lead{'s' * (leads > 1)}"
+def _label(*setup: object) -> str:
+    return ", ".join(map(str, setup))
 
 
-def costs(inputs: dict[str, Signals]) -> Table:
+def costs(set_a: Signals, hard: Signals) -> Table:
     table: Table = {}
-    for target in TARGETS:
-        for method, leads in SETUPS:
-            # What classic costs hardly depends on its input.
-            for name in inputs if method == "adaptive" else ["set A", "noise"]:
-                cost = measure(target, _records(inputs[name], method, leads))
-                table[target, _label(method, leads), name] = [
-                    *(cost.mean, cost.worst, cost.worst_push),
-                    *(cost.state_bytes, cost.stack_bytes, cost.flash_bytes),
-                ]
+    for target, method, leads in SETUPS:
+        usual = measure(target, _records(set_a, method, leads))
+        every = [usual, *(measure(target, _records([x], method, leads)) for x in hard)]
+        counts = usual.mean, max(c.mean for c in every), max(c.worst_push for c in every)
+        sizes = usual.state_bytes, max(c.stack_bytes for c in every), usual.flash_bytes
+        table[_label(target, method, leads)] = [*(round(n / 1000) for n in counts), *sizes]
     return table
 
 
@@ -100,63 +109,56 @@ class Gcc:
         return load(folder / "core.elf", TARGETS[target])
 
 
-def gcc_costs(inputs: dict[str, Signals]) -> Table:
-    table: Table = {}
+def stack_bounds(hard: Signals) -> dict[str, int]:
+    bounds = {}
     with tempfile.TemporaryDirectory() as folder:
         gcc = Gcc(Path(folder))
-        for target in ("cortex-m0plus", "cortex-m4"):
-            for method, leads in SETUPS:
-                cost = measure(target, _records(inputs["set A"], method, leads), gcc)
-                if cost.stack_bytes > gcc.bound:
+        for target, method, leads in SETUPS:
+            if target.startswith("cortex"):
+                if measure(target, _records(hard, method, leads), gcc).stack_bytes > gcc.bound:
                     raise SystemExit(f"{method} on {target} used more stack than its bound")
-                table[target, _label(method, leads)] = [
-                    *(cost.mean, cost.worst_push, cost.flash_bytes, cost.stack_bytes, gcc.bound)
-                ]
-    return table
+                bounds[_label(target, method, leads)] = gcc.bound
+    return bounds
 
 
-def _between_markers(name: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+def rows(table: Table, bounds: dict[str, int], speeds: dict[str, float]) -> list[list[str]]:
+    counted = [
+        [label, *(f"{n:,}" for n in values), f"{bounds[label]:,}" if label in bounds else "", ""]
+        for label, values in table.items()
+    ]
+    blank = [""] * (len(HEADER) - 2)
+    return counted + [[label, *blank, f"{speed:,.0f}"] for label, speed in speeds.items()]
 
 
-def written(page: str, name: str, table: Table) -> str:
-    words, figures = COLUMNS[name]
-    rows = [[*words, *figures], ["---"] * len(words) + ["--:"] * len(figures)]
-    rows += [[*key, *(f"{value:,}" for value in values)] for key, values in table.items()]
-    text = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-    return _between_markers(name).sub(text, page, count=1)
+def recorded(page: str) -> Table:
+    lines = re.findall(r"^\| (.*?) \| (\d.*) \|$", page, re.MULTILINE)
+    cells = {label: rest.replace(",", "").split(" | ")[: len(COUNTED)] for label, rest in lines}
+    return {
+        label: list(map(int, row)) for label, row in cells.items() if all(map(str.isdigit, row))
+    }
 
 
-def recorded(page: str, name: str) -> Table:
-    words = len(COLUMNS[name][0])
-    lines = _between_markers(name).findall(page)[0].splitlines()[2:]
-    rows = [line.strip("| ").split(" | ") for line in lines]
-    return {tuple(row[:words]): [int(n.replace(",", "")) for n in row[words:]] for row in rows}
-
-
-def growths(page: str, name: str, table: Table) -> Iterator[str]:
+def growths(page: str, table: Table) -> Iterator[str]:
     """A line for each figure that has grown too much, or that the page lacks."""
-    before = recorded(page, name)
-    for key, values in table.items():
-        if key not in before:
-            yield f"{'; '.join(key)}: not recorded"
+    before = recorded(page)
+    for label, values in table.items():
+        if label not in before:
+            yield f"{label}: not recorded"
             continue
-        for column, old, new in zip(COLUMNS[name][1], before[key], values, strict=True):
+        for column, old, new in zip(COUNTED, before[label], values, strict=True):
             if new > GROWTH * old:
-                yield f"{'; '.join(key)}: {column} grew from {old:,} to {new:,}"
+                yield f"{label}: {column} grew from {old:,} to {new:,}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true", help="compare, and write nothing")
     check = parser.parse_args().check
-    inputs, page = _inputs(), PAGE.read_text(encoding="utf-8")
-    tables = {"costs": costs(inputs), "gcc": gcc_costs(inputs)}
+    set_a, hard = _inputs()
+    table, bounds = costs(set_a, hard), stack_bounds(hard)
     if not check:
-        for name, table in tables.items():
-            page = written(page, name, table)
-        PAGE.write_text(page, encoding="utf-8")
-    elif grown := list(growths(page, "costs", tables["costs"])):  # GCC's version is not pinned
+        doc_tables.rewrite(PAGE.name, "costs", HEADER, rows(table, bounds, host_speed.speeds()))
+    elif grown := list(growths(PAGE.read_text(encoding="utf-8"), table)):
         raise SystemExit("\n".join([*grown, "if that is meant, run python tools/footprint.py"]))
     else:
         print(f"no figure is more than {GROWTH - 1:.0%} above {PAGE.name}")

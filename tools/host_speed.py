@@ -44,21 +44,25 @@ def turns_during_push(samples_nv: NDArray[np.int32]) -> int:
     return turns
 
 
-def main() -> None:
+def speeds() -> dict[str, float]:
+    """The rows of docs/footprint.md."""
     fetus = generate(SECONDS, FS, LEADS).signal
     mother = generate(SECONDS, FS, LEADS, fetal_uv=0, muscle_uv=5).signal
-    noise = np.random.default_rng(0).normal(0, 20, fetus.shape)
-    print(f"{platform.machine()}, {LEADS} leads at {FS} Hz, in times real time on one core")
-    for name, speed in (
-        ("adaptive", times_real_time(fetus, "adaptive")),
-        ("adaptive, on noise", times_real_time(noise, "adaptive")),
-        ("adaptive, with no fetus", times_real_time(mother, "adaptive")),
-        ("adaptive, the core alone", core_alone(fetus)),
-        ("classic", times_real_time(fetus, "classic")),
-        ("adaptive, the float model", times_real_time(fetus[: 20 * FS], "adaptive", "float")),
-    ):
-        print(f"  {name:<28}{speed:>10,.0f}")
-    turns = turns_during_push(as_nanovolts(mother))
+    host = platform.machine()
+    return {
+        f"{host}, adaptive, {LEADS}": times_real_time(fetus, "adaptive"),
+        f"{host}, adaptive, {LEADS}, no fetus": times_real_time(mother, "adaptive"),
+        f"{host}, classic, {LEADS}": times_real_time(fetus, "classic"),
+        f"{host}, float model, {LEADS}": times_real_time(fetus[: 20 * FS], "adaptive", "float"),
+    }
+
+
+def main() -> None:
+    signal = generate(SECONDS, FS, LEADS).signal
+    print(f"leads at {FS} Hz, in times real time on one core")
+    for name, speed in (speeds() | {"the core alone": core_alone(signal)}).items():
+        print(f"  {name:<36}{speed:>10,.0f}")
+    turns = turns_during_push(np.tile(as_nanovolts(signal), (4, 1)))
     print(f"another thread woke {turns} times during one push; it would be 1 or 2 if locked out")
 
 

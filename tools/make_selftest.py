@@ -20,7 +20,10 @@ NAMES = (*STAGES, "events")
 # One for each method and number of leads. Between them they use every rate and every classic
 # kernel, and the clock wraps in one.
 CASES = (
-    (Config(250, 1), Config(500, 2), Config(250, 3, start_ms=2**32 - 6000), Config(1000, 4)),
+    (
+        *(Config(250, 1), Config(500, 2), Config(250, 3, start_ms=2**32 - 6000), Config(1000, 4)),
+        *(Config(250, leads) for leads in range(5, 9)),
+    ),
     (
         Config(250, 1, Method.CLASSIC, linear=1, nonlinear=3, decision=1),
         Config(500, 2, Method.CLASSIC, linear=2, nonlinear=2, decision=2),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import signal
+from scipy import linalg, signal
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "Written by tools/make_tables.py: change the specifications there."
@@ -178,8 +178,55 @@ def resampler_tables() -> list[Table]:
     ]
 
 
+@dataclass(frozen=True)
+class Shapes:
+    """What a heart's matched filter assumes, before it has seen any signal."""
+
+    taps: int
+    sigma_ms: float
+    """Of the Gaussian whose first SHAPES derivatives, from the 0th, span the QRS."""
+    knee_hz: float
+    """Below it motion outweighs muscle noise, and the spectrum rises as 1/f⁴."""
+    floor: float
+    """White noise, as a share of the mean power: it keeps the taps out of the stop bands."""
+
+
+SHAPES = 3
+MATERNAL = Shapes(24, 17.5, 10, 0.6)
+FETAL = Shapes(10, 5.7, 19, 0.04)
+
+
+def shape_filters(spec: Shapes) -> Floats:
+    """For each shape a filter whose output, in that noise, has unit variance and is independent."""
+    hz = np.fft.rfftfreq(512, 1 / FS)[1:]
+    response = signal.sosfreqz(to_sos(band())[:2], hz, fs=FS)[1] * (
+        1 - np.exp(-2j * np.pi * hz / FS)
+    )
+    spectrum = np.abs(response) ** 2 * (1 + (spec.knee_hz / hz) ** 4)
+    correlation = np.fft.irfft(np.r_[0, spectrum])[: spec.taps]
+    noise = linalg.toeplitz(correlation / correlation[0]) + spec.floor * np.eye(spec.taps)
+    omega = 2 * np.pi * hz * spec.sigma_ms / 1000
+    pulses = [np.abs(response) * (1j * omega) ** k * np.exp(-(omega**2) / 2) for k in range(SHAPES)]
+    rows = np.arange(spec.taps) - spec.taps // 2
+    shapes = np.array([np.fft.irfft(np.r_[0, pulse])[rows] for pulse in pulses])
+    filters = np.linalg.solve(noise, shapes.T).T
+    return np.linalg.solve(np.linalg.cholesky(filters @ shapes.T), filters)
+
+
+def adaptive_tables() -> list[Table]:
+    found = [Table("shapes", "The shapes in which a matched filter sees a QRS complex.", SHAPES)]
+    for name, spec in (("maternal", MATERNAL), ("fetal", FETAL)):
+        filters = shape_filters(spec).ravel()
+        about = "A filter for each shape. Their taps' sizes sum to less than 8."
+        found += [
+            Table(f"{name}_taps", f"The length of a {name} shape's filter.", spec.taps),
+            Table(f"{name}_shapes_q12", about, quantize(7.9 * filters / np.abs(filters).sum(), 12)),
+        ]
+    return found
+
+
 def tables() -> list[Table]:
-    return [*front_end_tables(), *classic_tables(), *resampler_tables()]
+    return [*front_end_tables(), *adaptive_tables(), *classic_tables(), *resampler_tables()]
 
 
 def _lines(values: Integers, brackets: str) -> str:

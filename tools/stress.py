@@ -1,16 +1,19 @@
 """The stress suite: seeded cases built from real records and real noise.
 
 Each case runs on four records, pushed 100 ms at a time. It passes if no wrong rate is ever shown
-and the right one is back within 10 s of the disturbance's end. docs/stress.md has the details.
+and the right one is back within 10 s of the disturbance's end. docs/accuracy.md has the details.
 """
 
 import argparse
 import json
+import re
 import sys
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 
+import doc_tables
 import fetalbeat
 import numpy as np
 from evaluation import cases, command, rates, recordings
@@ -25,6 +28,7 @@ from fetalbeat._synth.hearts import Floats
 
 RECOVERY_S = 10
 ARRHYTHMIA_SHARE = 0.9
+SAME_BEATS_F1 = 90
 F1_MOVE = 1
 DRIFT_MS = 1
 LOOP_S = 300
@@ -69,6 +73,10 @@ def judge_trial(name: str, trial: Trial, run: Run) -> Outcome:
         filled = match(trial.skipped, found, 1).tp
         passed &= count - filled >= ARRHYTHMIA_SHARE * count
         notes.append(f"{filled} of {count} filled in")
+    if trial.maternal is not None:
+        hers = match(trial.maternal, run.maternal.time, 1).f1
+        passed &= min(hers, *scores) >= SAME_BEATS_F1
+        notes.append(f"maternal F1 {hers:.1f}")
     if not len(beats) and len(found):
         notes.append(f"{len(found)} false beats")
     shown = 100 * float(live.shown[live.time >= RECOVERY_S].mean())
@@ -180,12 +188,38 @@ def markdown(outcomes: list[Outcome]) -> str:
     return Table("", columns, rows).markdown()
 
 
+def write_table(outcomes: list[Outcome]) -> None:
+    """A row for each kind of case, with the worst of its strengths."""
+
+    def worst(pick: Callable[[list[float]], float], values: list[float | None]) -> str:
+        known = [value for value in values if value is not None]
+        return f"{pick(known):.1f}" if known else ""
+
+    kinds: dict[str, list[Outcome]] = {}
+    for one in outcomes:
+        kinds.setdefault(re.sub(r"-[\d.]+", "", one.case), []).append(one)
+    rows = [
+        [
+            " ".join([f"`{kind}`", *re.findall(r"\d[\d.]*", " ".join(o.case for o in group))]),
+            worst(min, [o.f1 for o in group]),
+            worst(max, [o.wrong_s for o in group]),
+            worst(max, [o.recovery_s for o in group]),
+        ]
+        for kind, group in kinds.items()
+    ]
+    doc_tables.rewrite(
+        "accuracy.md", "stress", ["case", "F1, %", "wrong rate, s", "back after, s"], rows
+    )
+
+
 def run(args: argparse.Namespace) -> bool:
     names = command.select(NAMES, args.only) if args.only else NAMES[: None if args.day else -1]
     detector = Detector(args.method, args.engine)
     outcomes = [o for n in names for o in run_case(n, detector, args.data, args.seed, args.each)]
     judged = [bool(one.passed) for one in outcomes if one.passed is not None]
-    if args.json:
+    if args.write:
+        write_table(outcomes)
+    elif args.json:
         rows = [{k: None if v == np.inf else v for k, v in asdict(o).items()} for o in outcomes]
         print(json.dumps({"passed": all(judged), "cases": rows}))
     else:

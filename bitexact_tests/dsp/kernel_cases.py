@@ -23,7 +23,7 @@ def taps(rng, count):
 
 def correlation(rng):
     """x, stride, taps, shift and count, often in the shapes that have their own fast path."""
-    shapes = [(4, 20), (4, 16), (4, 4), (1, rng.integers(40)), rng.integers(0, 22, 2)]
+    shapes = [(4, 40), (8, 80), (12, 96), (4, 16), (1, rng.integers(40)), rng.integers(0, 22, 2)]
     stride, n_taps = map(int, shapes[rng.integers(len(shapes))])
     count = int(rng.integers(24))
     x = samples(rng, max(count - 1, 0) * stride + n_taps)

@@ -1,5 +1,5 @@
-/* The adaptive method: keeps a few seconds of history, and once a second removes the mother from
- * it, follows the fetus through it, and reports the beats that have become final. */
+/* The adaptive method: one tracker for each heart, over a few seconds of history. The mother's
+ * reads each frame first, her beats are subtracted, and the fetus's reads what is left. */
 #ifndef FB_ADAPTIVE_H
 #define FB_ADAPTIVE_H
 

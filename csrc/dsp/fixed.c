@@ -4,6 +4,12 @@
 
 int32_t fb_sqrt(uint32_t x)
 {
+#if FB_ARM_DSP /* these chips divide quickly: Newton's method, from above */
+    uint32_t root = UINT32_C(1) << (fb_word_bits(x) + 1) / 2;
+    for (uint32_t next; root != 0 && (next = (root + x / root) >> 1) < root;) {
+        root = next;
+    }
+#else
     uint32_t root = 0;
     for (uint32_t bit = (uint32_t)1 << 30; bit != 0; bit >>= 2) {
         uint32_t trial = root + bit;
@@ -13,6 +19,7 @@ int32_t fb_sqrt(uint32_t x)
             root += bit;
         }
     }
+#endif
     return (int32_t)root;
 }
 

@@ -1,70 +1,19 @@
 #include "numeric.h"
 
-#include "../adaptive/window.h"
-
-int16_t fb_rank(int16_t *values, int n, int k)
+void fb_clear(int32_t *values, int n)
 {
-    int low = 0;
-    int high = n - 1;
-    while (low < high) {
-        int16_t pivot = values[k];
-        int i = low;
-        int j = high;
-        while (i <= j) {
-            while (values[i] < pivot) {
-                i++;
-            }
-            while (pivot < values[j]) {
-                j--;
-            }
-            if (i <= j) {
-                int16_t swapped = values[i];
-                values[i++] = values[j];
-                values[j--] = swapped;
-            }
-        }
-        low = j < k ? i : low;
-        high = k < i ? j : high;
-    }
-    return values[k];
-}
-
-int16_t fb_level(const int16_t *x, int stride)
-{
-    int32_t sum = 3;
-    for (int i = 0; i < FB_FRAME; i += 5) {
-        const int16_t *at = x + i * stride;
-        sum += fb_abs(at[0]) + fb_abs(at[stride]) + fb_abs(at[2 * stride]) +
-               fb_abs(at[3 * stride]) + fb_abs(at[4 * stride]);
-    }
-    return fb_sat16(fb_floor(sum, 2));
-}
-
-int32_t fb_typical(const int16_t *levels)
-{
-    int16_t heard[FB_WINDOW_FRAMES];
-    int n = 0;
-    for (int i = 0; i < FB_WINDOW_FRAMES; i++) {
-        if (levels[i] != 0) {
-            heard[n++] = levels[i];
-        }
-    }
-    return (int32_t)FB_SILENT + (n == 0 ? 0 : fb_rank(heard, n, n / 2));
-}
-
-int fb_normalise(const int64_t *values, int n, int bits, int16_t *scaled)
-{
-    uint64_t any = 0;
-    int shift;
     for (int i = 0; i < n; i++) {
-        any |= (uint64_t)(values[i] < 0 ? -values[i] : values[i]);
+        ((volatile int32_t *)values)[i] = 0;
     }
-    shift = (int)fb_bits(any) - bits;
+}
+
+unsigned fb_excess_bits(const int32_t *values, int n, unsigned bits)
+{
+    uint32_t any = 0;
     for (int i = 0; i < n; i++) {
-        scaled[i] = (int16_t)(shift > 0 ? (int32_t)fb_round64(values[i], (unsigned)shift)
-                                        : (int32_t)values[i] * ((int32_t)1 << -shift));
+        any |= (uint32_t)fb_abs(values[i]);
     }
-    return shift;
+    return fb_bits(any >> bits);
 }
 
 int32_t fb_ratio_q12(int64_t a, int64_t b)

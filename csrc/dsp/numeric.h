@@ -1,29 +1,32 @@
-/* Order statistics, scaling and logarithms for the adaptive method. */
+/* Scaling, ratios, logarithms and interpolation for the adaptive method. */
 #ifndef FB_NUMERIC_H
 #define FB_NUMERIC_H
 
 #include "fixed.h"
 
-/* The k-th smallest of n values, from 0. Reorders them. */
-int16_t fb_rank(int16_t *values, int n, int k);
+/* Sets n values to 0, in a way that the compiler does not turn into a call of memset. */
+void fb_clear(int32_t *values, int n);
 
-/* The sum of |x[i * stride]| over one frame, over 4, rounded up and saturated: 5 times the
- * standard deviation of Gaussian noise, and 0 only for silence. */
-int16_t fb_level(const int16_t *x, int stride);
-
-/* The median of those levels in a window that are not 0, plus one step of noise; so FB_SILENT only
- * if there are none. */
-#define FB_SILENT 5
-int32_t fb_typical(const int16_t *levels);
-
-/* Scales n values by one power of 2 so that the largest has `bits` bits (14 at most; rounding
- * may then reach 2^bits), and returns the exponent that was taken off. */
-int fb_normalise(const int64_t *values, int n, int bits, int16_t *scaled);
+/* The right shift that brings all of n values within 2^bits. None may be INT32_MIN. */
+unsigned fb_excess_bits(const int32_t *values, int n, unsigned bits);
 
 /* a / b, limited to +-7, for b >= 0 and |a|, b < 2^60. 0 if b is 0. */
 int32_t fb_ratio_q12(int64_t a, int64_t b);
 
 /* log2(x) for x >= 1, as straight lines between powers of 2: at most 0.09 too low. */
 int32_t fb_log2_q8(int32_t x);
+
+/* Where the parabola through three values peaks, from the middle one, which is the greatest. */
+static inline int32_t fb_vertex_q8(int32_t left, int32_t top, int32_t right)
+{
+    return 128 * (right - left) / fb_max(2 * top - left - right, 1);
+}
+
+/* Sixteen turns spread evenly over +-1/2. Added before rounding, they let a running mean move by
+ * less than a step. */
+static inline int32_t fb_dither_q12(uint32_t turn)
+{
+    return (int32_t)(turn * 7 & 15u) * 256 - 1920;
+}
 
 #endif

@@ -23,6 +23,21 @@ extern const int16_t fb_decimate_500_q15[8];
 /* From changes at 1000 Hz to slopes. */
 extern const int16_t fb_decimate_1000_q15[16];
 
+/* The shapes in which a matched filter sees a QRS complex. */
+#define FB_SHAPES 3
+
+/* The length of a maternal shape's filter. */
+#define FB_MATERNAL_TAPS 24
+
+/* A filter for each shape. Their taps' sizes sum to less than 8. */
+extern const int16_t fb_maternal_shapes_q12[72];
+
+/* The length of a fetal shape's filter. */
+#define FB_FETAL_TAPS 10
+
+/* A filter for each shape. Their taps' sizes sum to less than 8. */
+extern const int16_t fb_fetal_shapes_q12[30];
+
 /* Matonia's LO1, LO2 and LO3 at 250 Hz, then at 500 Hz. */
 #define FB_LO_SECTIONS 20
 extern const fb_biquad fb_lo[FB_LO_SECTIONS];

@@ -10,6 +10,11 @@
 /* More than the level can rise in a batch without a jump. */
 #define BATCH_RISE ((int32_t)1 << 20)
 
+/* A glitch moves by over 131 uV in a millisecond, and 8 times as fast as in the 3 samples before.
+ * A heart or the mains may be as fast, but gathers speed. */
+#define GLITCH 4096
+#define GLITCH_ONSET 8
+
 #define SHORT_GAP 4 /* at 250 Hz */
 
 /* A signal without noise lies flat between its beats. */
@@ -32,7 +37,7 @@ static uint32_t reach(const fb_input_clock *clock, size_t at)
     return ((UINT32_C(2) << FB_INPUT_SPAN) - 1) << first;
 }
 
-/* Takes samples on trust, and returns whether none was missing or jumped. A missing one looks like
+/* Takes samples on trust, and returns whether none was missing or fast. A missing one looks like
  * the lowest level there is: either it jumps, or the batch ends near that level. */
 static int take_smooth(int32_t *level, const int32_t *samples_nv, size_t stride, unsigned shift,
                        uint16_t *changes, size_t count)
@@ -44,9 +49,9 @@ static int take_smooth(int32_t *level, const int32_t *samples_nv, size_t stride,
         uint32_t change = (uint32_t)(now - last);
         last = now;
         *changes++ = (uint16_t)change;
-        spread |= change + 0x8000u;
+        spread |= change + GLITCH;
     }
-    if (spread > 0xFFFFu || last < fb_floor(FB_MISSING, shift) + BATCH_RISE) {
+    if (spread >= 2 * GLITCH || last < fb_floor(FB_MISSING, shift) + BATCH_RISE) {
         return 0;
     }
     *level = last;
@@ -67,6 +72,13 @@ static void miss(fb_input *input, const fb_input_clock *clock, size_t at)
     }
 }
 
+static int is_glitch(const int16_t *change)
+{
+    const int32_t before =
+        fb_max(fb_abs(change[-1]), fb_max(fb_abs(change[-2]), fb_abs(change[-3])));
+    return fb_abs(*change) > fb_max(GLITCH, GLITCH_ONSET * before);
+}
+
 void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *samples_nv,
                    size_t count)
 {
@@ -79,20 +91,21 @@ void fb_input_take(fb_input *input, const fb_input_clock *clock, const int32_t *
     }
     for (size_t i = 0; i < count; i++) {
         int32_t change;
+        int jumped;
         changes[i] = 0;
         if (samples_nv[i * stride] == FB_MISSING) {
             miss(input, clock, clock->taken + i);
             continue;
         }
-        input->run = 0;
         change = fb_floor(samples_nv[i * stride], shift) - input->level;
         input->level += change;
-        if (change == fb_sat16(change)) {
-            changes[i] = (int16_t)change;
-        } else { /* over 1.05 mV in a millisecond: no heart does that */
+        jumped = change != fb_sat16(change); /* over 1.05 mV in a millisecond: no heart does that */
+        changes[i] = (int16_t)(jumped ? 0 : change);
+        if (jumped || (input->run == 0 && is_glitch(changes + i))) {
             input->broken = 1;
             input->spoilt |= reach(clock, clock->taken + i);
         }
+        input->run = 0;
     }
 }
 

@@ -8,8 +8,8 @@
 #define SLOWLY_EDGES ((5u + PERIOD_MS - 1u) / PERIOD_MS)
 
 /* The ring holds what arrives during the slowest push, on top of the block that was being gathered
- * and a slow read. BOARD_PUSH_MS is for four leads; the work grows with their square. */
-#define PUSH_MS (BOARD_LEADS > 4 ? BOARD_PUSH_MS * BOARD_LEADS * BOARD_LEADS / 16u : BOARD_PUSH_MS)
+ * and a slow read. BOARD_PUSH_MS is for four leads; eight take under 2.5 times as long. */
+#define PUSH_MS (BOARD_LEADS > 4 ? BOARD_PUSH_MS * BOARD_LEADS * 5u / 16u : BOARD_PUSH_MS)
 #define RING_SLOTS (PUSH_MS / PERIOD_MS + ACQUIRE_BLOCK + SLOWLY_EDGES + 1u)
 
 #define WINDOW_MS 500u    /* the chip is judged once per window */

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 from fetalbeat._synth.hearts import BREATH_HZ, Floats, Rate, beat_times, ectopic_beat, render
 from numpy.random import Generator
-from scipy.signal import resample_poly
+from scipy.signal import detrend, find_peaks, resample_poly
+from scipy.signal.windows import tukey
 
 from . import recordings
-from .rebuild import FS, Parts, take_apart
+from .rebuild import FS, MATERNAL_SPAN, Parts, place, take_apart
 
 REBUILT = ("a12", "a08", "a21", "a23")
 """Taken apart for the cases that change a heart. The third has a fetal QRS of only 10 µV."""
@@ -21,6 +22,10 @@ DISTURBED = ("a05", "a14", "a44", "a62")
 TRIALS = len(REBUILT)
 SECONDS = 80
 FAULT = (20, 30)
+LASTING = (("muscle noise", "MA", 15), ("motion", "EM", 40), ("motion", "EM", 80))
+"""Noises that are added to whole records, with their RMS in µV."""
+SHAKES = ((60, 400), (95, 200), (125, 100))
+"""Jolts a minute, and their peak in µV."""
 
 
 def _none() -> Floats:
@@ -37,6 +42,8 @@ class Trial:
     """Beats that no lead shows, and that F1 therefore leaves out."""
     complete: bool = True
     """Whether the labels are known to miss no beat."""
+    maternal: Floats | None = None
+    """Given where the case is about whose beats are whose."""
     twin: Floats | None = None
     premature: Floats = field(default_factory=_none)
     skipped: Floats = field(default_factory=_none)
@@ -64,9 +71,15 @@ class Source:
     def fetal_times(self, rate: Rate = 140, seconds: float = SECONDS) -> Floats:
         return self.times(rate, 0.07, seconds)
 
+    def maternal_times(self, rate: Rate | None = None, seconds: float = SECONDS) -> Floats:
+        return self.times(rate or self.parts.maternal_bpm, BREATH_HZ, seconds)
+
     def mother(self, rate: Rate | None = None, seconds: float = SECONDS) -> Floats:
-        times = self.times(rate or self.parts.maternal_bpm, BREATH_HZ, seconds)
-        return self.parts.mother(self.rng, times, seconds)
+        return self.parts.mother(self.rng, self.maternal_times(rate, seconds), seconds)
+
+    def background(self) -> Floats:
+        """Noise without a heart in it."""
+        return self.noise("MA", SECONDS, 3) + self.rng.normal(0, 2, (SECONDS * FS, 4))
 
     def mix(self, fetal: Floats, mother: Floats, over: float | None = 0) -> Trial:
         return Trial(mother + self.parts.fetus(self.rng, fetal, len(mother) / FS), fetal, over)
@@ -116,7 +129,7 @@ def mother_in_step(s: Source, fetal_bpm: float, maternal_bpm: float) -> Trial:
 
 def mother_ectopic(s: Source) -> Trial:
     """Generated ventricular beats, larger than her own and 30 % early, each in place of one."""
-    times = s.times(s.parts.maternal_bpm, BREATH_HZ)
+    times = s.maternal_times()
     picks = np.array(s.now_and_then(times))
     signal = s.parts.mother(s.rng, times, SECONDS)
     for at in np.rint(times[picks] * FS).astype(int):  # her cycle gives way to a quiet stretch
@@ -126,6 +139,74 @@ def mother_ectopic(s: Source) -> Trial:
     wide = render(ectopic_beat, early, len(signal), FS) @ s.rng.normal(size=(3, 4))
     signal += wide * 1.3 * np.ptp(s.parts.maternal_beat, axis=0) / np.ptp(wide, axis=0)
     return s.mix(s.fetal_times(), signal, 60)
+
+
+def _bump(sigma_s: float, centre_s: float = 0) -> Callable[[Floats], Floats]:
+    return lambda t: np.exp(-(((t - centre_s) / sigma_s) ** 2) / 2)[:, None]
+
+
+def mother_absent(s: Source, bpm: float) -> Trial:
+    return s.mix(s.fetal_times(bpm), s.background())
+
+
+def mother_wide(s: Source, qrs_ms: float) -> Trial:
+    """She shows in one lead only, as a wave of 50 µV."""
+    signal = s.background()
+    signal[:, [s.which]] += 50 * render(_bump(qrs_ms / 5000), s.maternal_times(), len(signal), FS)
+    return s.mix(s.fetal_times(), signal)
+
+
+def mother_small(s: Source, ratio: float) -> Trial:
+    """The fetal QRS is made `ratio` times as tall as hers."""
+    fetal, maternal = s.fetal_times(), s.maternal_times()
+    mother, fetus = s.parts.mother(s.rng, maternal, SECONDS), s.parts.fetus(s.rng, fetal, SECONDS)
+    hers, its = (np.ptp(beat, axis=0).max() for beat in (s.parts.maternal_beat, s.parts.fetal_beat))
+    return Trial(mother + ratio * hers / its * fetus, fetal, maternal=maternal)
+
+
+def _both(s: Source) -> tuple[Trial, Floats]:
+    times = s.maternal_times()
+    trial = s.mix(s.fetal_times(), s.parts.mother(s.rng, times, SECONDS))
+    return replace(trial, maternal=times), times
+
+
+def glitches(s: Source, every_ms: int) -> Trial:
+    """Of 1 mV in every lead, and 1 to 4 ms long."""
+    trial, _ = _both(s)
+    for at in range(s.rng.integers(every_ms), len(trial.signal), every_ms):
+        trial.signal[at : at + 1 + s.which] += 1000
+    return trial
+
+
+def alternans(s: Source, height: float) -> Trial:
+    """Every other beat of hers has this share of its height."""
+    trial, times = _both(s)
+    beats = place(s.parts.maternal_beat, MATERNAL_SPAN[0], times[::2], len(trial.signal))
+    return replace(trial, signal=trial.signal - (1 - height) * beats)
+
+
+def tall_t(s: Source, height: float) -> Trial:
+    """Her T wave has this many times the height of her QRS."""
+    trial, times = _both(s)
+    beat = s.parts.maternal_beat
+    peaks = beat[np.abs(beat).argmax(axis=0), np.arange(4)]
+    waves = render(_bump(0.035, 0.27), times, len(trial.signal), FS)
+    return replace(trial, signal=trial.signal + height * waves * peaks)
+
+
+def shaken(s: Source, bpm: float, peak_uv: float, fetus: bool = True) -> Trial:
+    """Real jolts of an electrode, one after another, in its own lead and less in the others."""
+    noise, times = s.noise("EM", 600, 1)[:, 0], s.times(bpm, 0.1)
+    rises = noise[FS + 20 : -FS + 20] - noise[FS - 20 : -FS - 20]
+    peaks = find_peaks(rises, distance=400)[0]
+    steepest = s.rng.permutation(FS + peaks[np.argsort(rises[peaks])[-len(times) :]])
+    shaking = np.zeros((SECONDS + 1) * FS)
+    for at, start in zip(steepest, np.rint(times * FS).astype(int), strict=True):
+        jolt = detrend(noise[at - 200 : at + 200]) * tukey(400, 0.6)
+        shaking[start : start + 400] += peak_uv * jolt / np.abs(jolt).max()
+    leads = np.where(np.arange(4) == s.which, 1, s.rng.uniform(-0.3, 0.3, 4))
+    signal = s.mother() + np.outer(shaking[: SECONDS * FS], leads)
+    return s.mix(s.fetal_times(), signal) if fetus else s.mix(_none(), signal, None)
 
 
 def premature(s: Source) -> Trial:
@@ -209,7 +290,7 @@ CASES: dict[str, Callable[[Source], Trial]] = {
     "fetus-stops": fetus_stops,
     "fetus-stops-mother-120": partial(fetus_stops, maternal_bpm=120),
     "mother-alone": mother_alone,
-    "mother-alone-130": partial(mother_alone, maternal_bpm=130),
+    **{f"mother-alone-{bpm}": partial(mother_alone, maternal_bpm=bpm) for bpm in (130, 150)},
     "mother-alone-shaken": mother_shaken,
     "deceleration": deceleration,
     **{f"steady-{bpm}": partial(steady, bpm=bpm) for bpm in (50, 65, 110, 140, 190, 215, 240)},
@@ -217,6 +298,17 @@ CASES: dict[str, Callable[[Source], Trial]] = {
     "mother-at-fetal-rate": partial(mother_in_step, fetal_bpm=130, maternal_bpm=130),
     "mother-at-half": partial(mother_in_step, fetal_bpm=156, maternal_bpm=78),
     "mother-ectopic": mother_ectopic,
+    **{f"mother-absent-{bpm}": partial(mother_absent, bpm=bpm) for bpm in (135, 155, 180)},
+    **{f"mother-wide-{ms}": partial(mother_wide, qrs_ms=ms) for ms in (120, 160, 200)},
+    **{f"mother-small-{n}": partial(mother_small, ratio=n) for n in (2, 3, 4)},
+    **{f"alternans-{n}": partial(alternans, height=n / 100) for n in (30, 50, 70)},
+    **{f"tall-t-{n}": partial(tall_t, height=n / 100) for n in (100, 150, 200)},
+    **{f"glitches-{ms}": partial(glitches, every_ms=ms) for ms in (450, 700, 1000)},
+    **{f"shaken-{bpm}": partial(shaken, bpm=bpm, peak_uv=uv) for bpm, uv in SHAKES},
+    **{
+        f"shaken-{bpm}-no-fetus": partial(shaken, bpm=bpm, peak_uv=uv, fetus=False)
+        for bpm, uv in SHAKES
+    },
     "premature": premature,
     "skipped": skipped,
     "turn": turn,

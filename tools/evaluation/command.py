@@ -1,4 +1,4 @@
-"""What the two commands share."""
+"""What the commands share."""
 
 import argparse
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from fetalbeat import FetalbeatError, FetalbeatWarning
 
 
-def parser(about: str | None) -> argparse.ArgumentParser:
+def data_parser(about: str | None) -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(
         description=about, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -21,10 +21,16 @@ def parser(about: str | None) -> argparse.ArgumentParser:
         default=os.environ.get("FETALBEAT_DATA") or None,
         help="the public recordings (default: $FETALBEAT_DATA)",
     )
+    return made
+
+
+def parser(about: str | None) -> argparse.ArgumentParser:
+    made = data_parser(about)
     made.add_argument("--method", default="adaptive", help="adaptive, classic or a variant of it")
     made.add_argument("--engine", default="c", help="c, fixed or float")
     made.add_argument("--only", metavar="LIST", help="names, or their starts, between commas")
     made.add_argument("--json", action="store_true", help="print the figures as JSON")
+    made.add_argument("--write", action="store_true", help="rewrite the tables of the docs")
     return made
 
 

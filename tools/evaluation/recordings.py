@@ -12,6 +12,7 @@ from fetalbeat._synth.hearts import Floats
 from scipy.io import loadmat
 
 SET_A = "challenge-2013/set-a"
+FROM_ADFECGDB = tuple(f"a{n:02}" for n in (3, 4, 5, 8, 12, 13, 14, 15, 17, 19, 20, 22, 23, 24, 25))
 NOISE_FS = 360
 NOISES = ("BW", "EM", "MA")
 
@@ -34,6 +35,11 @@ def load(path: Path) -> Labelled:
 def folder(data: Path, name: str) -> list[Labelled]:
     """A folder's records, without the unreliable ones of set A."""
     return [load(path) for path in find_records(data / name) if is_reliable(path)]
+
+
+def adults(data: Path) -> list[Labelled]:
+    """Their labels are their own beats."""
+    return folder(data, "mitdb") + folder(data, "mitdb-arrhythmia")
 
 
 def maternal_labels(data: Path, name: str) -> Floats | None:

@@ -81,15 +81,36 @@ FB_INLINE void finish(const int32_t *sums, unsigned shift, int16_t *y)
     }
 }
 
-/* A stride of 4 and 4 * `lags` taps: four leads, or decimation from 1 kHz. */
-FB_INLINE void stride_4(const int16_t *x, const int16_t *taps, size_t lags, unsigned shift,
-                        int16_t *y, const int16_t *end)
+/* Interleaved leads: the taps span whole strides, which are even, and are taken `lags` strides at
+ * a time. `lags` is a constant. */
+FB_INLINE void whole_strides(const int16_t *x, size_t stride, const int16_t *taps, size_t n_taps,
+                             size_t lags, unsigned shift, int16_t *y, const int16_t *end)
+{
+    for (; y != end; x += stride * BLOCK, y += BLOCK) {
+        const int16_t *at = x, *tap = taps;
+        int32_t sums[BLOCK];
+        start(sums, ((int32_t)1 << shift) >> 1);
+        do {
+            for (const int16_t *next = tap + stride; tap != next; at += 2, tap += 2) {
+                __asm__("" : "+r"(at), "+r"(tap));
+                slide(sums, at, stride, tap, lags, 1);
+            }
+            at += (lags - 1) * stride;
+            tap += (lags - 1) * stride;
+        } while (tap != taps + n_taps);
+        finish(sums, shift, y);
+    }
+}
+
+/* Decimation from 1 kHz. */
+FB_INLINE void stride_4(const int16_t *x, const int16_t *taps, unsigned shift, int16_t *y,
+                        const int16_t *end)
 {
     for (; y != end; x += 4 * BLOCK, y += BLOCK) {
         int32_t sums[BLOCK];
         start(sums, ((int32_t)1 << shift) >> 1);
-        slide(sums, x, 4, taps, lags, 1);
-        slide(sums, x + 2, 4, taps + 2, lags, 1);
+        slide(sums, x, 4, taps, 4, 1);
+        slide(sums, x + 2, 4, taps + 2, 4, 1);
         finish(sums, shift, y);
     }
 }
@@ -121,12 +142,21 @@ FB_INLINE void any_stride(const int16_t *x, size_t stride, const int16_t *taps, 
     }
 }
 
-/* Any shape and count. It stands apart, so that the shapes above do not pay for its set-up. */
+/* It stands apart, so that decimation does not pay for its set-up. The first three shapes are the
+ * matched filters': the fetus's on four and eight leads, and the mother's on four. */
 FB_APART void correlate_any(const int16_t *x, size_t stride, const int16_t *taps, size_t n_taps,
                             unsigned shift, int16_t *y, size_t count)
 {
     size_t whole = count - count % BLOCK;
-    any_stride(x, stride, taps, n_taps, shift, y, y + whole);
+    if (stride == 4 && n_taps == 40) {
+        whole_strides(x, 4, taps, 40, 5, shift, y, y + whole);
+    } else if (stride == 8 && n_taps == 80) {
+        whole_strides(x, 8, taps, 80, 5, shift, y, y + whole);
+    } else if (stride == 12 && n_taps == 96) {
+        whole_strides(x, 12, taps, 96, 4, shift, y, y + whole);
+    } else {
+        any_stride(x, stride, taps, n_taps, shift, y, y + whole);
+    }
     for (size_t i = whole; i < count; i++) {
         y[i] = fb_sat16(fb_round(fb_dot(x + i * stride, taps, n_taps), shift));
     }
@@ -135,18 +165,10 @@ FB_APART void correlate_any(const int16_t *x, size_t stride, const int16_t *taps
 void fb_correlate(const int16_t *x, size_t stride, const int16_t *taps, size_t n_taps,
                   unsigned shift, int16_t *y, size_t count)
 {
-    size_t done = count - count % BLOCK;
-    if (stride == 4 && n_taps == 16) {
-        stride_4(x, taps, 4, shift, y, y + done);
-    } else if (stride == 4 && n_taps == 20) {
-        stride_4(x, taps, 5, shift, y, y + done);
-    } else if (stride == 4 && n_taps == 4) {
-        stride_4(x, taps, 1, shift, y, y + done);
+    if (stride == 4 && n_taps == 16 && count % BLOCK == 0) {
+        stride_4(x, taps, shift, y, y + count);
     } else {
-        done = 0;
-    }
-    if (done != count) {
-        correlate_any(x + done * stride, stride, taps, n_taps, shift, y + done, count - done);
+        correlate_any(x, stride, taps, n_taps, shift, y, count);
     }
 }
 

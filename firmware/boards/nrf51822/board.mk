@@ -8,8 +8,9 @@ RAM_KIB = 32
 
 FS_HZ = 250
 # The slowest fb_push with four leads, which sizes the ring buffer:
-# 6.7 M instructions at 1.67 cycles each, in the 93 % of the time that interrupts leave.
-PUSH_MS = 750
+# 1.5 M instructions at 1.67 cycles each, in the 93 % of the time that interrupts leave, are 170 ms.
+# This chip also falls behind by about 20 ms in each of the 15 frames that searches can fill.
+PUSH_MS = 500
 
 FLASH_COMMAND = openocd -f interface/cmsis-dap.cfg -f target/nrf51.cfg \
 	-c "program $(IMAGE).hex verify reset exit"

@@ -8,8 +8,8 @@ RAM_KIB = 256
 
 FS_HZ = 500
 # The slowest fb_push with four leads, which sizes the ring buffer:
-# 3.2 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
-PUSH_MS = 120
+# 0.7 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
+PUSH_MS = 30
 
 FLASH_COMMAND = openocd -f interface/jlink.cfg -c "transport select swd" -f target/nrf52.cfg \
 	-c "program $(IMAGE).hex verify reset exit"

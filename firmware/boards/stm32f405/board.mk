@@ -7,8 +7,8 @@ RAM_KIB = 128
 
 FS_HZ = 1000
 # The slowest fb_push with four leads, which sizes the ring buffer:
-# 3.2 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
-PUSH_MS = 160
+# 0.7 M instructions at 2 cycles each, in the 85 % of the time that interrupts leave.
+PUSH_MS = 40
 
 # The ROM's USB loader: hold BOOT0 high through a reset.
 FLASH_COMMAND = dfu-util -d 0483:df11 -a 0 -s $(FLASH_ORIGIN):leave -D $(IMAGE).bin

@@ -7,7 +7,7 @@ from .._core import MAX_LEADS, MISSING, Method
 from .._read.roles import USUAL_LEADS
 
 MAX_INPUT_LEADS = 32
-CORE_LEADS = {Method.ADAPTIVE: 4, Method.CLASSIC: 4}
+CORE_LEADS = {Method.ADAPTIVE: MAX_LEADS, Method.CLASSIC: 4}
 """The classic method reports one lead at a time, and gains nothing from more."""
 
 _SPAN_S = 0.5

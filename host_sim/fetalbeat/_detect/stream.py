@@ -18,7 +18,7 @@ from .result import Result
 
 _BLOCK = 2**16
 # Nearly every set A record on which a method locks at all has its first beats by then.
-_LOCK_S = {Method.ADAPTIVE: 8, Method.CLASSIC: 12}
+_LOCK_S = {Method.ADAPTIVE: 6, Method.CLASSIC: 12}
 
 
 class Stream:

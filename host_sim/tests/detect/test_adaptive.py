@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from fetalbeat import detect, read
+from fetalbeat import Stream, detect, read
 from fetalbeat._analyse.scoring import match
 from fetalbeat._read import find_records, is_reliable, read_labels
 from fetalbeat._synth import generate
@@ -23,7 +23,7 @@ def outside(beats, start_s, stop_s):
     return beats[(beats < start_s * FS) | (beats > stop_s * FS)]
 
 
-@pytest.mark.parametrize("leads", [1, 2, 3, 4])
+@pytest.mark.parametrize("leads", [1, 2, 3, 4, 8])
 @pytest.mark.parametrize("fs", [250, 500, 1000])
 def test_beats_are_found_from_the_start_and_on_time(fs, leads):
     made = generate(20, fs, leads, seed=leads)
@@ -65,6 +65,26 @@ def test_a_gap_costs_only_the_beats_that_it_hides(made, seconds):
     assert ("no_input" in dict(result.states).values()) == (seconds > 1)
 
 
+@pytest.mark.parametrize("start", [15_000, 15_030, 15_070, 15_260])
+def test_without_any_lead_both_rates_go_within_half_a_second_and_stay_away(made, start):
+    stream = Stream(FS, 4)
+    before = stream.push(made.signal[:start])
+    soon, later = (stream.push(np.full((n, 4), np.nan)) for n in (500, 5000))
+    for rates in ("fetal_rate", "maternal_rate"):
+        assert np.isfinite(getattr(before, rates)[-1, 1])
+        assert np.isnan(getattr(soon, rates)[-1, 1])
+        assert len(getattr(later, rates)) == 0
+
+
+@pytest.mark.parametrize(("fs", "samples"), [(250, 1), (500, 1), (1000, 1), (1000, 4)])
+def test_glitches_at_a_steady_interval_are_no_heart(fs, samples):
+    made = generate(30, fs)
+    signal = made.signal.copy()
+    signal[np.arange(len(signal)) % fs >= fs - samples] += 1000
+    result = detect(signal, fs)
+    assert min(f1(made.fetal, result.fetal, fs), f1(made.maternal, result.maternal, fs)) > 95
+
+
 def test_when_the_fetus_stops_so_does_her_rate():
     both, alone = (generate(60, fetal_uv=uv, maternal_bpm=120) for uv in (30, 0))
     result = detect(np.r_[both.signal[: 20 * FS], alone.signal[20 * FS :]], FS)
@@ -98,7 +118,7 @@ def test_a_fetus_that_dwarfs_the_mother_does_not_make_her_the_fetus(leads):
 
 
 def test_a_short_record_says_why(made):
-    result = detect(made.signal[: 4 * FS], FS)
+    result = detect(made.signal[: 2 * FS], FS)
     assert len(result.fetal) == 0
     assert "too short" in result.reason
     assert len(detect(made.signal[: 6 * FS], FS).fetal) >= 13

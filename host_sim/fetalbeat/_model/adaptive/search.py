@@ -1,67 +1,123 @@
-"""A blind search for the fetus; the twin of search.c."""
+"""The blind search for a template; the twin of search.c."""
+
+from collections import deque
 
 import numpy as np
 
-from ..._core import FRAME
-from ..dsp.fixed import Arithmetic, Array
-from ..dsp.numeric import clamp, normalise
-from ..dsp.solve import solve_lower
+from ..._core import FRAME, SAMPLE_MS
+from ..dsp.fixed import Array, Value
+from ..dsp.numeric import clamp, nearest, ratio_q12
 from ..dsp.vector import dot
-from .follow import Scene, follow
-from .noise import Noise
-from .shape import MOST_REACH, mean_beat
-from .window import LAGS, WINDOW, WINDOW_FRAMES, Beats, Window
+from .heart import FETUS
+from .history import HALF_QRS_MS, HISTORY_FRAMES, OLDEST, History, first_row
+from .matched_filter import Levels
+from .track import Track
+from .whitening import Entry, Whitening
 
-AXES = 2
-PROMISING_Q8 = 2048
-AMPLE_Q8 = 5120
-ROUNDS = 12
-AXIS_BITS = 12
-QUIET_Q7 = 1280
-MOST_HALF_Q19 = 262136
-
-
-def _loud_directions(window: Window, noise: Noise) -> tuple[Array, Array]:
-    ar = window.ar
-    units_q10: Array = 1024 * np.eye(window.leads, dtype=ar.dtype)
-    inverse_q10 = np.transpose([solve_lower(ar, noise.factor_q13, unit) for unit in units_q10])
-    taps, shift = normalise(ar, inverse_q10 * noise.scale_q15, 13)
-    turned = ar.round(taps.T * ar.sqrt(128 * noise.calm_q7)[:, :, None], 7)
-    sums = window.rows(0, WINDOW).reshape(WINDOW_FRAMES, FRAME, -1) @ turned
-    white_q5 = ar.sat16(ar.round(sums, clamp(20 - shift, 0, 30))).reshape(WINDOW, -1)
-    energy_q7 = ar.floor(white_q5**2, 3).sum(axis=1)
-    loudest = FRAME * np.arange(WINDOW_FRAMES) + energy_q7.reshape(-1, FRAME).argmax(axis=1)
-    directions = ar.div(white_q5[loudest] * 256, ar.sqrt(energy_q7[loudest, None] + QUIET_Q7))
-    return normalise(ar, directions.T @ directions, AXIS_BITS)[0], directions.sum(axis=0)
+TURNS = 3
+PASSES = 2
+RESTING, LISTENING = 0, 1
+FOLLOWING = LISTENING + TURNS + 1
+SEED_SHAPE = 1
+SEED_LIMIT = 8191
+TURNING_FRAMES = 4
+REFIT_STEPS = 6
 
 
-def _take_axis(ar: Arithmetic, matrix: Array) -> Array:
-    axis: Array = np.eye(len(matrix), dtype=ar.dtype)[matrix.diagonal().argmax()]
-    for _ in range(ROUNDS):
-        axis, _ = normalise(ar, matrix @ axis, AXIS_BITS)
-    along = ar.div(matrix @ axis, ar.floor(dot(axis, axis), AXIS_BITS) + 1)
-    matrix[:] = ar.sat16(matrix - ar.round(np.outer(along, axis), AXIS_BITS))
-    return axis
+def _seed_values(y: Array) -> Array:
+    return np.minimum(np.maximum(y, -SEED_LIMIT - 1), SEED_LIMIT)
 
 
-def _spike(ar: Arithmetic, noise: Noise, axis: Array, loud: Array) -> Array:
-    top_q25 = noise.factor_q13[: len(axis), : len(axis)] @ axis
-    half_q19 = clamp(ar.div(ar.floor(top_q25, 5), noise.scale_q15), -MOST_HALF_Q19, MOST_HALF_Q19)
-    return np.outer(
-        2 - abs(np.arange(LAGS) - LAGS // 2), -half_q19 if loud @ axis < 0 else half_q19
-    )
+class Search:
+    """`track` is the one that it makes."""
 
+    def __init__(self, history: History, track: Track) -> None:
+        self._ar, self._history, self.track = history.ar, history, track
+        self._pull = self._direction = history.ar.zeros(history.leads)
+        self._loudness_q12: Value = 0
+        self._total_q12: Value = 0
+        self._heard = 0
+        self._loudest = deque([FRAME] * HISTORY_FRAMES, HISTORY_FRAMES)
+        self.stage = RESTING
 
-def search(scene: Scene) -> tuple[Array, Beats]:
-    """A template, and the path that it leads to."""
-    window, noise = scene.window, scene.noise
-    matrix, loud = _loud_directions(window, noise)
-    axes = [_take_axis(window.ar, matrix) for _ in range(min(AXES, window.leads))]
-    paths = [follow(scene, _spike(window.ar, noise, axis, loud), guess=True) for axis in axes]
-    best = max(paths, key=lambda path: path.evidence_q8)
-    template_q19, _ = mean_beat(window, noise, best, MOST_REACH)
-    path = follow(scene, template_q19)
-    if PROMISING_Q8 < path.evidence_q8 < AMPLE_Q8:
-        template_q19, _ = mean_beat(window, noise, path, 1)
-        path = follow(scene, template_q19)
-    return template_q19, path
+    def start(self, whitening: Whitening) -> None:
+        self._total_q12 = self._loudness_q12 = self._heard = self.track.rr_ms = 0
+        self.track.levels = Levels()
+        self._begin_stage(whitening, LISTENING)
+
+    def age(self) -> None:
+        self._loudest.appendleft(FRAME)
+
+    def step(self, avoided: Track | None) -> int:
+        track = self.track
+        if not track.is_due():
+            return self._end_stage()
+        if self.stage >= FOLLOWING:
+            track.step(False)
+        elif self.stage == LISTENING:
+            track.behind -= 1
+            self._listen(track.behind, avoided)
+        else:
+            for _ in range(min(TURNING_FRAMES, track.behind - track.heart.delay)):
+                track.behind -= 1
+                self._be_pulled(track.behind)
+        return 1
+
+    def _begin_stage(self, whitening: Whitening, stage: int) -> None:
+        self.stage, self._pull = stage, np.zeros_like(self._pull)
+        self.track.start(whitening, min(self._history.frames - 1, OLDEST - 1))
+
+    def _end_stage(self) -> int:
+        stage, track = self.stage, self.track
+        if stage == FOLLOWING + PASSES - 1:
+            self.stage = RESTING
+            return 1
+        if stage >= FOLLOWING:
+            track.refit()
+        elif stage == FOLLOWING - 1:
+            track.mean.seed(SEED_SHAPE, self._pull)
+        elif stage != LISTENING:
+            size, pulled = np.abs(self._direction).max(), max(np.abs(self._pull).max(), 1)
+            self._direction = _seed_values(self._ar.div(self._pull * size, pulled))
+        self._begin_stage(track.whitening, stage + 1)
+        return REFIT_STEPS if stage >= FOLLOWING else 1
+
+    def _filtered(self, rows: Array) -> Array:
+        """The seed's shape at each of these rows, (rows, leads)."""
+        history, heart = self._history, self.track.heart
+        windows_q15 = history.x_q15[rows[:, None] + np.arange(heart.taps) - heart.taps // 2]
+        return _seed_values(self._ar.round(history.shapes_q12[heart][SEED_SHAPE] @ windows_q15, 12))
+
+    def _whitened_q12(self, entry: Entry, y: Array) -> Array:
+        return _seed_values(self._ar.floor(y @ entry.matrix.T, entry.exponent - 12))
+
+    def _listen(self, age: int, avoided: Track | None) -> None:
+        heart = self.track.heart
+        rows = first_row(age) + np.arange(0, FRAME, heart.step)
+        barred_ms = [*self._history.maternal_ms] if heart is FETUS else []
+        barred_ms += [beat.ms for beat in avoided.beats] if avoided else []
+        barred = np.array([nearest(ms, 2) for ms in barred_ms], int)
+        free = (np.abs(rows[:, None] - barred) > HALF_QRS_MS // SAMPLE_MS).all(axis=1)
+        y = self._filtered(rows)
+        white_q12 = self._whitened_q12(self.track.whitening.entries[age], y)
+        energies_q12 = free * np.minimum(self._ar.floor((white_q12**2).sum(axis=1), 12), 32767)
+        top = int(energies_q12.argmax())
+        self._loudest[age] = top * heart.step if energies_q12[top] > 0 else FRAME
+        self._total_q12 += energies_q12[top]
+        self._heard += int(energies_q12[top] > 0)
+        if energies_q12[top] > self._loudness_q12:
+            self._loudness_q12, self._direction = energies_q12[top], y[top]
+
+    def _be_pulled(self, age: int) -> None:
+        ar, entry = self._ar, self.track.whitening.entries[age]
+        if self._loudest[age] == FRAME:
+            return
+        (y,) = self._filtered(np.array([first_row(age) + self._loudest[age]]))
+        own_q12, seed_q12 = self._whitened_q12(entry, y), self._whitened_q12(entry, self._direction)
+        energy_q24, product_q24 = dot(own_q12, own_q12), dot(own_q12, seed_q12)
+        if product_q24 > 0:
+            usual_q12 = ar.div(self._total_q12, max(self._heard, 1))
+            force_q12 = clamp(ar.floor(energy_q24, 12) - usual_q12, 0, 4096)
+            agreement_q12 = ratio_q12(ar, product_q24**2, energy_q24 * dot(seed_q12, seed_q12))
+            force_q12 = ar.floor(force_q12 * agreement_q12, 12)
+            self._pull = self._pull + ar.div(force_q12 * y, max(np.abs(y).max(), 1))

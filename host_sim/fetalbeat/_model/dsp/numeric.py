@@ -1,37 +1,25 @@
-"""Order statistics, scaling and logarithms; the twin of numeric.c."""
+"""Scaling, ratios, logarithms and interpolation; the twin of numeric.c."""
+
+import math
 
 import numpy as np
 
-from ..._core import FRAME
 from .fixed import Arithmetic, Array, Value
-
-SILENT = 5
 
 
 def clamp(x: Value, low: Value, high: Value) -> Value:
     if isinstance(x, np.ndarray):
-        return np.minimum(np.maximum(x, low), high)
+        return np.maximum(low, np.minimum(x, high))
     return max(low, min(x, high))
 
 
-def rank(values: Array, k: int) -> Value:
-    return np.partition(values, k)[k].item()
+def nearest(x: Value, n: int) -> int:
+    """fb_round for an index, which is whole in either arithmetic."""
+    return math.floor(float(x) / (1 << n) + 0.5)
 
 
-def levels(ar: Arithmetic, x: Array) -> Array:
-    """fb_level of each frame of `x`, down its first axis."""
-    sums = np.abs(x).reshape(-1, FRAME, *x.shape[1:]).sum(axis=1)
-    return np.where(sums > 0, ar.sat16(ar.floor(sums + 3, 2)), 0)
-
-
-def typical(frame_levels: Array) -> Value:
-    heard = frame_levels[frame_levels != 0]
-    return SILENT + (rank(heard, len(heard) // 2) if len(heard) else 0)
-
-
-def normalise(ar: Arithmetic, values: Array, bits: int) -> tuple[Array, int]:
-    shift = ar.bits(np.abs(values).max()) - bits
-    return ar.round(values, shift) if shift > 0 else values * (1 << -shift), shift
+def excess_bits(ar: Arithmetic, values: Array, bits: int) -> int:
+    return max(ar.bits(np.abs(values).max()) - bits, 0)
 
 
 def ratio_q12(ar: Arithmetic, a: Value, b: Value) -> Value:
@@ -44,3 +32,11 @@ def ratio_q12(ar: Arithmetic, a: Value, b: Value) -> Value:
 def log2_q8(ar: Arithmetic, x: Value) -> Value:
     whole = ar.bits(x) - 1
     return whole * 256 + ar.floor(x * 256, whole) - 256
+
+
+def vertex_q8(ar: Arithmetic, left: Value, top: Value, right: Value) -> Value:
+    return ar.div(128 * (right - left), max(2 * top - left - right, 1))
+
+
+def dither_q12(turn: int) -> int:
+    return turn * 7 % 16 * 256 - 1920

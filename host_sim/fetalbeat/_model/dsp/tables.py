@@ -42,6 +42,30 @@ DECIMATE_1000_Q15 = (
     19, 134, 463, 1120, 2131, 3347, 4464, 5138, 5138, 4464, 3347, 2131, 1120, 463, 134, 19,
 )
 
+# The shapes in which a matched filter sees a QRS complex.
+SHAPES = 3
+
+# The length of a maternal shape's filter.
+MATERNAL_TAPS = 24
+
+# A filter for each shape. Their taps' sizes sum to less than 8.
+MATERNAL_SHAPES_Q12 = (
+    -419, -351, -465, -440, -360, -288, -118, 98, 327, 571, 781, 918, 967, 920, 776, 562, 332, 83,
+    -140, -264, -404, -480, -379, -489, -269, -135, -109, 49, 253, 438, 648, 808, 866, 817, 634,
+    341, -10, -364, -652, -824, -879, -802, -632, -448, -217, -14, 61, 234, -597, -255, -181, 155,
+    514, 721, 881, 861, 634, 304, -62, -350, -452, -335, -48, 318, 671, 867, 871, 769, 458, 99, -60,
+    -460,
+)
+
+# The length of a fetal shape's filter.
+FETAL_TAPS = 10
+
+# A filter for each shape. Their taps' sizes sum to less than 8.
+FETAL_SHAPES_Q12 = (
+    -779, -826, -1061, -16, 1372, 2393, 1482, -489, -671, -1561, -981, -137, 251, 1700, 2274, -237,
+    -2105, -1365, -665, 1101, -1564, -176, 260, 2146, 119, -1723, 628, 1354, 1131, -1790,
+)
+
 # Matonia's LO1, LO2 and LO3 at 250 Hz, then at 500 Hz.
 LO = (
     (415, 830, 415, 20376, -8609),

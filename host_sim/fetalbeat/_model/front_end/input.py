@@ -9,6 +9,7 @@ from ..dsp.vector import correlate
 
 SPAN = 4
 NO_LEVEL = 1 << 30
+GLITCH, GLITCH_ONSET = 4096, 8
 SHORT_GAP = 4
 GRACE_FRAMES = 5
 TAPS_Q15 = (tables.DECIMATE_250_Q15, tables.DECIMATE_500_Q15, tables.DECIMATE_1000_Q15)
@@ -40,6 +41,7 @@ class Input:
         self._past = changes[-past:]
         frame_q15 = correlate(ar, changes, 1 << octaves, self._taps_q15, 15, FRAME)
 
+        jumps |= self._glitches(changes, samples_nv == MISSING)[good]
         missing = len(samples_nv) - len(good)
         broken = missing > 0 or bool(jumps.any())
         for at in (*good[jumps].tolist(), *range(len(samples_nv), FRAME << octaves)):
@@ -61,6 +63,13 @@ class Input:
         else:
             self._grace -= 1
         return frame_q15
+
+    def _glitches(self, changes: Array, is_missing: Array) -> Array:
+        """Which samples start one. The return from a gap does not."""
+        sizes = np.abs(changes[len(self._past) - 3 :][: len(is_missing) + 3])
+        before = np.maximum(np.maximum(sizes[:-3], sizes[1:-2]), sizes[2:-1])
+        returning = np.r_[self._run > 0, is_missing][:-1]
+        return np.asarray((sizes[3:] > np.maximum(GLITCH, GLITCH_ONSET * before)) & ~returning)
 
     def _reach(self, at: int) -> int:
         """A bit for each slope that sample `at` reaches, and one more for an ADC's settling."""

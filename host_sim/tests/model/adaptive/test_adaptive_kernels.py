@@ -1,47 +1,56 @@
-"""The adaptive method's float kernels against SciPy, and its fixed stages against the float."""
+"""The adaptive method's float stages against SciPy, and its fixed stages against the float."""
 
 import numpy as np
 import pytest
-from fetalbeat._core import Config
+from fetalbeat._core import FRAME, Config
 from fetalbeat._detect.engines import open_engine
 from fetalbeat._detect.stream import core_input
-from fetalbeat._model.adaptive.cancel import Cancel
-from fetalbeat._model.adaptive.filter import design, fetal_df
-from fetalbeat._model.adaptive.follow import RHYTHM, gain_q6
-from fetalbeat._model.adaptive.maternal import Maternal
-from fetalbeat._model.adaptive.noise import Noise
-from fetalbeat._model.adaptive.path import best_path
-from fetalbeat._model.adaptive.peaks import find_peaks
-from fetalbeat._model.adaptive.window import (
-    HISTORY,
-    HISTORY_FRAMES,
-    LAGS,
-    MARGIN,
-    Candidate,
-    Window,
-)
-from fetalbeat._model.dsp import numeric, solve
+from fetalbeat._model.adaptive.beat_path import BeatPath
+from fetalbeat._model.adaptive.heart import FETUS, MOTHER
+from fetalbeat._model.adaptive.history import History
+from fetalbeat._model.adaptive.matched_filter import Levels, design, gain_q4, matched_filter
+from fetalbeat._model.adaptive.maternal_subtraction import Subtraction
+from fetalbeat._model.adaptive.mean_beat import MeanBeat
+from fetalbeat._model.adaptive.track import Beat, Track
+from fetalbeat._model.adaptive.whitening import LEAST_VARIANCE, Whitening, whitening_of
+from fetalbeat._model.dsp import numeric
 from fetalbeat._model.dsp.fixed import Fixed, Float
 from fetalbeat._model.stream.output import Sink
 from fetalbeat._synth import generate
-from scipy import linalg, signal, stats
+from scipy import linalg, stats
 
 AR = Float()
 
 
-def test_the_solver_is_choleskys():
-    rng = np.random.default_rng(0)
-    root, v = rng.normal(size=(20, 60)), rng.normal(size=20) * 100
-    matrix = root @ root.T / 60
-    factor = solve.factor(AR, matrix * 2**22)
-    np.testing.assert_allclose(factor / 2**13, linalg.cholesky(matrix, lower=True), atol=1e-12)
-    solved = solve.solve_upper(AR, factor, solve.solve_lower(AR, factor, v))
-    np.testing.assert_allclose(solved, linalg.solve(matrix, v))
+def covariance_of(leads, common):
+    rng = np.random.default_rng(leads)
+    y = rng.normal(size=(75, leads)) * rng.uniform(5, 50, leads) + rng.normal(0, common, (75, 1))
+    return np.rint(y.T @ y)
 
 
-def test_a_level_is_five_standard_deviations():
-    x = np.random.default_rng(1).normal(0, 400, 1500)
-    assert numeric.typical(numeric.levels(AR, x)) == pytest.approx(5 * 400, rel=0.05)
+@pytest.mark.parametrize(("ar", "error"), [(AR, 1e-3), (Fixed(), 0.01)])
+@pytest.mark.parametrize("common", [0, 800])
+@pytest.mark.parametrize("leads", [1, 4, 8])
+def test_whitening_inverts_choleskys_factor(ar, error, leads, common):
+    covariance = covariance_of(leads, common)
+    entry = whitening_of(ar, covariance.astype(ar.dtype), 0, 10)
+    loaded = covariance + np.diag(np.diag(covariance) / 1024 + LEAST_VARIANCE)
+    expected = linalg.inv(linalg.cholesky(loaded, lower=True))
+    found = entry.matrix / 2**entry.exponent
+    assert np.abs(found - expected).max() < 10 * error * np.abs(expected).max()
+    assert np.abs(np.diag(found @ loaded @ found.T) - 1).max() < 10 * error
+
+
+def test_a_lost_lead_counts_for_nothing_and_changes_no_other():
+    covariance, kept = covariance_of(4, 100), np.ix_([0, 2, 3], [0, 2, 3])
+    lost, without = (
+        whitening_of(AR, covariance, 0b10, 10),
+        whitening_of(AR, covariance[kept], 0, 10),
+    )
+    assert not lost.matrix[:, 1].any()
+    np.testing.assert_allclose(
+        lost.matrix[kept] / 2**lost.exponent, without.matrix / 2**without.exponent
+    )
 
 
 def test_the_logarithm_is_within_its_bound():
@@ -50,50 +59,43 @@ def test_the_logarithm_is_within_its_bound():
     assert -1e-9 <= error.min() < error.max() < 0.09
 
 
-def test_peaks_are_scipys_and_fall_between_samples():
-    centres = 50.3 + 97.37 * np.arange(14)
-    df = 1000 * np.exp(-((np.arange(1500)[:, None] - centres) ** 2) / 18).sum(axis=1)
-    found = np.array([peak.ms for peak in find_peaks(AR, df, 100)]) / 4
-    assert np.rint(found).tolist() == signal.find_peaks(df, 100)[0].tolist()
-    np.testing.assert_allclose(found, centres, atol=0.02)
-
-
+@pytest.mark.parametrize("heart", [MOTHER, FETUS])
 @pytest.mark.parametrize("expected", [2, 3, 6, 12])
-def test_a_peaks_gain_is_a_likelihood_ratio_of_students_t(expected):
-    z = np.linspace(1, 3 * expected, 20)
-    beat = stats.t.logpdf(z, 6, expected, np.hypot(1, 0.16 * expected))
-    gains = np.array([gain_q6(AR, 256 * one, 256 * expected) / 64 for one in z])
-    prior = np.clip(1.72 - expected / 3.2, -1, 0.7)
-    np.testing.assert_allclose(gains, beat - stats.t.logpdf(z, 6) + prior, atol=0.4)
+def test_a_peaks_gain_is_a_likelihood_ratio(heart, expected):
+    z = np.linspace(1, 3.5, 20)
+    spread = np.hypot(1, heart.height_spread_q8 / 256 * expected)
+    gains = [gain_q4(AR, heart, 64 * one, 64 * expected) / 16 for one in z]
+    ratios = stats.norm.logpdf(z, expected, spread) - stats.norm.logpdf(z)
+    np.testing.assert_allclose(gains, ratios, atol=0.05)
 
 
-def test_the_filter_is_the_inverse_covariance_times_the_template():
-    rng = np.random.default_rng(2)
-    x = rng.normal(size=(MARGIN + HISTORY, 3)) @ [[90, 60, 5], [0, 50, 20], [0, 0, 30]]
-    x = signal.lfilter([1, 0.5], 1, x, axis=0)
-    noise = Noise(Window(AR, Sink(AR, ()), x, np.zeros((HISTORY_FRAMES, 3), bool)))
-    noise.measure()
-    template = np.outer([-1, 2, 4, 1, -2], [50, -30, 10])
-    lagged = np.hstack([x[lag : lag + 1500] for lag in range(LAGS)])
-    covariance = lagged.T @ lagged / 1500
-
-    def snr(taps):
-        return taps @ template.ravel() / np.sqrt(taps @ covariance @ taps)
-
-    best = snr(linalg.solve(covariance, template.ravel()))
-    assert snr(design(AR, noise, 16.0 * template).ravel()) > 0.98 * best
-    assert snr(template.ravel()) < 0.9 * best
+def test_the_taps_are_the_inverse_covariance_times_the_template():
+    covariance, mean = covariance_of(4, 100), MeanBeat(AR, 4)
+    mean.shares = np.random.default_rng(0).normal(0, 2000, (3, 4))
+    entry, shapes = whitening_of(AR, covariance, 0, 20), History(AR, 4, None).shapes_q12[FETUS]
+    taps = design(AR, mean, entry, shapes).taps
+    expected = shapes.T @ linalg.solve(covariance, mean.shares.T).T
+    assert np.corrcoef(taps.ravel(), expected.ravel())[0, 1] > 0.9999
 
 
-def path_through(beats_ms, others_ms=(), beat_q6=300, other_q6=100):
-    peaks = [Candidate(ms, 0, beat_q6) for ms in beats_ms]
-    peaks += [Candidate(ms, 0, other_q6) for ms in others_ms]
-    return [beat.ms for beat in best_path(AR, sorted(peaks, key=lambda p: p.ms), RHYTHM)]
+def path_through(beats_ms, others_ms=(), beat_q4=80, other_q4=25):
+    path, found = BeatPath(AR, FETUS), set()
+    peaks = sorted([(ms, beat_q4) for ms in beats_ms] + [(ms, other_q4) for ms in others_ms])
+    for end_ms in range(100, max(beats_ms) + FETUS.lag_ms + 200, 100):
+        path.advance()
+        for ms, gain in peaks:
+            if end_ms - 100 <= ms < end_ms:
+                path.extend(ms - end_ms, gain)
+        path.settle()
+        if path.best:
+            times = path.best.ms - np.cumsum([0, *(beat.ms for beat in path.best.recent[:-1])])
+            found |= {end_ms + ms for ms in times if ms < -FETUS.lag_ms}
+    return sorted(found)
 
 
 def test_rhythm_outweighs_a_taller_peak_out_of_place():
     beats = list(range(100, 6000, 430))
-    assert path_through(beats, [beats[4] + 120, beats[9] - 90], other_q6=450) == beats
+    assert path_through(beats, [beats[4] + 120, beats[9] - 90], other_q4=120) == beats
 
 
 def test_a_path_skips_a_beat_and_crosses_a_gap_without_filling_them():
@@ -101,36 +103,47 @@ def test_a_path_skips_a_beat_and_crosses_a_gap_without_filling_them():
     assert path_through(beats) == beats
 
 
-def test_peaks_that_earn_nothing_give_no_path():
-    assert path_through(range(100, 6000, 430), beat_q6=-10) == []
+def test_a_peak_that_two_frames_see_costs_no_earlier_beat():
+    beats = list(range(99, 4000, 250))
+    found = path_through(beats, [ms + 1 for ms in beats[::2]], beat_q4=150, other_q4=150)
+    assert len({round(ms / 10) for ms in found}) == len(beats)
 
 
-def stages(ar, front_end, rows, template):
+def stages(ar, x_q15, maternal, fetal):
     """Each stage from the same input and the same decisions, which are not a matter of SNR."""
-    memory = np.r_[np.zeros((MARGIN, 4)), front_end[:HISTORY]].astype(ar.dtype)
-    window = Window(ar, Sink(ar, ()), memory, np.zeros((HISTORY_FRAMES, 4), bool))
-    maternal, noise = Maternal(ar, 4), Noise(window)
-    for frame in range(HISTORY_FRAMES):
-        maternal.frame(window.rows(25 * frame, 25), frame)
-    found = {"maternal_df": maternal.df_q10()}
-    cancel = Cancel(window, maternal)
-    for row in cancel.start(rows):
-        cancel.beat(row, HISTORY)
-    noise.measure()
-    found["residual"] = window.rows(0, 1500)
-    found["weights"] = design(ar, noise, template.astype(ar.dtype))
-    found["fetal_df"] = fetal_df(window, noise, template.astype(ar.dtype))[0]
-    return found
+    history = History(ar, 4, Sink(ar, ["fetal_df"]))
+    for frame in x_q15.astype(ar.dtype).reshape(-1, FRAME, 4):
+        history.push(frame, 0)
+    whitening, subtraction = Whitening(history, FETUS), Subtraction(history)
+    mother = Track(whitening)
+    mother.beats = [Beat(ms, 0, 0) for ms in maternal]
+    for lead in range(4):
+        subtraction.start(mother, lead)
+    for ms in maternal:
+        subtraction.subtract(ms, 750)
+    for age in range(42, 5, -1):
+        whitening.measure(age)
+    mean = MeanBeat(ar, 4)
+    for ms in fetal:
+        mean.learn(whitening, ms, 16)
+    mean.describe(whitening)
+    matrices = [entry.matrix / 2**entry.exponent for entry in list(whitening.entries)[6:40]]
+    for age in range(6, 40):
+        matched_filter(mean, Levels(), whitening, age)
+    df = history.sink.take().stages["fetal_df"]
+    return {"residual": history.x_q15, "weights": np.array(matrices), "fetal_df": df}
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_fixed_stages_follow_the_float_ones(seed):
     made = generate(8, 250, seed=seed)
-    engine = open_engine("fixed", Config(250, 4), ["front_end"])
+    engine = open_engine("c", Config(250, 4), ["front_end"])
     x = engine.push(core_input(made.signal, 250)[0]).stages["front_end"].reshape(-1, 4)
-    rows = [int(row) + 4 for row in made.maternal if row < 1500]
-    template = np.rint(16 * np.mean([x[row : row + LAGS] for row in made.fetal[:-1]], axis=0))
-    exact, fixed = (stages(ar, x, rows, template) for ar in (AR, Fixed()))
+    maternal, fetal = (
+        [int(ms) for ms in 4 * beats - 8000 + 12 if -4100 < ms < -400]
+        for beats in (made.maternal, made.fetal)
+    )
+    exact, fixed = (stages(ar, x, maternal, fetal) for ar in (AR, Fixed()))
     for stage, values in exact.items():
         snr_db = 10 * np.log10(np.sum(values**2) / np.sum((values - fixed[stage]) ** 2))
         assert 30 < snr_db < 100, stage
