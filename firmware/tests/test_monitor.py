@@ -218,8 +218,9 @@ def test_another_version_of_the_link_is_named(board):
         wire.connect().start(Mode.LIVE, DEFAULT)
 
 
-def test_a_replay_is_exact_over_a_bad_wire(board, clean_codes):
-    rng = random.Random(0)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_replay_is_exact_over_a_bad_wire(board, clean_codes, seed):
+    rng = random.Random(seed)
 
     def mangle(frame: Frame):
         wire = encode(frame)

@@ -89,6 +89,7 @@ class Session:
             deadline = self.clock() + _RESEND_S
             while self.clock() < deadline:
                 if self._answered(type_):
+                    self._ask_for_lost_events()
                     return
         raise FetalbeatError(
             "the board does not answer: check its power, the wiring and the baud rate"
@@ -115,9 +116,12 @@ class Session:
             self._port.write(wire)
 
     def _catch_up(self, at_least: int) -> None:
-        """Receive, and ask for lost events. They are the answer, so nothing waits for an ACK."""
         for message in self._receive(at_least):
             self._accept(message)
+        self._ask_for_lost_events()
+
+    def _ask_for_lost_events(self) -> None:
+        """They are the answer, so nothing waits for an ACK."""
         if self._order.has_gap and self.clock() - self._asked_at >= _RESEND_S:
             self._asked_at = self.clock()
             self._write(self._next_request(Type.RESEND, resend_payload(self._order.wanted)))
