@@ -131,7 +131,7 @@ def rows(table: Table, bounds: dict[str, int], speeds: dict[str, float]) -> list
 
 
 def recorded(page: str) -> Table:
-    lines = re.findall(r"^\| (.*?) \| (\d.*) \|$", page, re.MULTILINE)
+    lines = re.findall(r"^\| ([^|]*) \| (\d.*) \|$", page, re.MULTILINE)
     cells = {label: rest.replace(",", "").split(" | ")[: len(COUNTED)] for label, rest in lines}
     return {
         label: list(map(int, row)) for label, row in cells.items() if all(map(str.isdigit, row))
