@@ -84,6 +84,7 @@ void fb_whitening_measure(const fb_scene *scene, int heart, int32_t *sums, int a
     int32_t covariance[FB_TRIANGLE(FB_MAX_LEADS)], inverse_q16[FB_TRIANGLE(FB_MAX_LEADS)];
     int32_t scales_q30[FB_MAX_LEADS], *matrix_q27 = covariance;
     unsigned shift;
+    covariance[0] = 0; /* for compilers that cannot see that there is a lead */
     accumulate(scene, heart, sums, age - 1, covariance);
     for (int i = 0; i < leads; i++) {
         int32_t *row = covariance + FB_TRIANGLE(i); /* correlations, and then the matrix */

@@ -60,7 +60,7 @@ def whitening_of(ar: Arithmetic, covariance: Array, lost: int, loading_shift: in
     for i, row in enumerate(covariance.tolist()):
         variance = row[i] + ar.floor(row[i], loading_shift) + LEAST_VARIANCE
         up = (32 - ar.bits(variance)) // 2
-        level = ar.sqrt(variance * 4**up) + 1
+        level = ar.sqrt_above(variance * 4**up)
         own_q30 = 0 if lost >> i & 1 else ar.div(1 << 30, level) * 2**up
         row_q28 = [ar.floor(ar.floor(row[j] * own_q30, 15) * scales_q30[j], 17) for j in range(i)]
         scales_q30.append(own_q30)

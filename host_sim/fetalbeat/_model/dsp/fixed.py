@@ -35,6 +35,10 @@ class Float:
     def sqrt(self, x: Value) -> Value:
         return np.sqrt(x) if isinstance(x, np.ndarray) else math.sqrt(x)
 
+    def sqrt_above(self, x: Value) -> Value:
+        """For a divisor that rounding must not make too small."""
+        return self.sqrt(x)
+
     def bits(self, x: Value) -> int:
         """The bit length of a scalar, to choose a scaling by."""
         return int(x).bit_length()
@@ -67,6 +71,9 @@ class Fixed(Float):
     def sqrt(self, x: Value) -> Value:
         """Rounded down; exact for the core's operands, which are below 2**32."""
         return np.sqrt(x).astype(np.int64) if isinstance(x, np.ndarray) else math.isqrt(x)
+
+    def sqrt_above(self, x: Value) -> Value:
+        return self.sqrt(x) + 1
 
 
 Arithmetic: TypeAlias = Float
