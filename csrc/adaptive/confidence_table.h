@@ -3,24 +3,24 @@
 #include <stdint.h>
 
 static const int16_t weights_q10[20] = {
-    -267, /* constant */
-    87, /* brief evidence */
-    222, /* medium evidence */
-    84, /* long evidence */
-    -269, /* at the mother's rate */
-    -271, /* the rival's evidence */
-    -189, /* in step with the mother */
-    -58, /* time since the search */
-    -551, /* cost of the intervals */
-    188, /* gain of the beats */
-    -173, /* slow */
-    -240, /* fast */
-    59, /* slow, times medium evidence */
-    -136, /* time without a fetus */
-    220, /* the first seconds */
-    -166, /* no mother */
-    214, /* clarity */
-    -258, /* width */
-    -204, /* swell */
-    -181, /* size */
+    -273, /* constant */
+    151, /* brief evidence */
+    150, /* medium evidence */
+    95, /* long evidence */
+    -255, /* at the mother's rate */
+    -330, /* the rival's evidence */
+    -235, /* in step with the mother */
+    -31, /* time since the search */
+    -567, /* cost of the intervals */
+    218, /* gain of the beats */
+    -198, /* slow */
+    -238, /* fast */
+    125, /* slow, times medium evidence */
+    -149, /* time without a fetus */
+    206, /* the first seconds */
+    -196, /* no mother */
+    217, /* clarity */
+    -216, /* width */
+    -209, /* swell */
+    -191, /* size */
 };

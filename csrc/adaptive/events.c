@@ -2,10 +2,8 @@
 
 #define PEAK_MS (-6)    /* from a QRS's centre of energy to its R peak, as the filters ring */
 #define UNSEEN_Q3 (-20) /* a peak with less gain only carries the path on */
-#define SURE_Q3 (-4)    /* and one with less than this gives no rate */
-#define SUPPORT_Q3 2    /* an earlier beat with more gain adds to what supports it */
-#define USUAL_BEATS 6
-#define FAINT_Q4 5 /* of their mean gain */
+#define CLEAR_Q3 6
+#define RATED_BEATS 5 /* as many as start a rate */
 #define FULL_QUALITY_Q3 40
 
 #define RATELESS_FRAMES 3
@@ -63,7 +61,7 @@ static int first_supported(const fb_track *track)
     int32_t earned_q3 = 0, most_q3 = 0;
     int first = track->count;
     for (int i = track->count - 1; i >= 0 && track->beats[i].ms > FB_LONG_AGO_MS; i--) {
-        earned_q3 += track->beats[i].gain_q3 - SUPPORT_Q3;
+        earned_q3 += track->beats[i].gain_q3;
         if (earned_q3 > most_q3) {
             most_q3 = earned_q3;
             first = i;
@@ -73,18 +71,20 @@ static int first_supported(const fb_track *track)
     return first;
 }
 
-/* A path runs on through noise for a beat or two when a heart stops or is hidden. So after clear
- * beats, a faint one counts only if a clear one follows. */
+/* A path runs on through noise for a beat or two when a heart stops or is hidden. So a faint beat
+ * counts only if a clear one follows. */
 static int is_seen(const fb_track *track, int i)
 {
-    const int first = (int)fb_max(i - USUAL_BEATS, 0);
     const int32_t own_q3 = track->beats[i].gain_q3;
     const int32_t next_q3 = i + 1 < track->count ? track->beats[i + 1].gain_q3 : track->ahead_q3;
-    int32_t usual_q3 = 0;
-    for (int j = first; j < i; j++) {
-        usual_q3 += track->beats[j].gain_q3;
-    }
-    return own_q3 >= UNSEEN_Q3 && 16 * (i - first) * fb_max(own_q3, next_q3) >= FAINT_Q4 * usual_q3;
+    return own_q3 >= UNSEEN_Q3 && fb_max(own_q3, next_q3) >= CLEAR_Q3;
+}
+
+/* A beat must have paid for its interval. Of those from before the track was trusted, only the
+ * latest count, as the confidence says little about older ones. */
+static int gives_rate(const fb_track *track, int i)
+{
+    return i >= track->count - RATED_BEATS && track->beats[i].gain_q3 >= track->beats[i].cost_q3;
 }
 
 static void report_beat(fb_events *events, int heart, const fb_track *track, int i,
@@ -104,7 +104,7 @@ static void report_beat(fb_events *events, int heart, const fb_track *track, int
         }
         fb_rate_beat(&own->rate, out, at_ms,
                      fb_clamp(beat->gain_q3 * 100 / FULL_QUALITY_Q3, 0, 100),
-                     beat->gain_q3 - beat->cost_q3 >= SURE_Q3 && at_ms > events->silent_ms);
+                     gives_rate(track, i) && at_ms > events->silent_ms);
         own->done_ms = (int16_t)(beat->ms + fb_hearts[heart].shortest_ms - 1);
     }
 }

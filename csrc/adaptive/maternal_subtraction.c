@@ -12,7 +12,7 @@
 #define CYCLE_MEMORY 16
 #define MOST_SCALE_Q12 10240
 #define SCALE_PULL 16 /* toward 1, for a beat that no lead shows */
-#define RIDGE_Q4 24   /* a third of each fit is left, as it may be the fetus... */
+#define RIDGE_Q4 32   /* half of each fit is left, as it may be the fetus... */
 #define SHY_Q4 64     /* ...and more, the larger the error is */
 
 /* Where a beat lies and how tall it is. */

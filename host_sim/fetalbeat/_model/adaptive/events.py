@@ -12,10 +12,8 @@ from .track import Track
 
 PEAK_MS = -6
 UNSEEN_Q3 = -20
-SURE_Q3 = -4
-SUPPORT_Q3 = 2
-USUAL_BEATS = 6
-FAINT_Q4 = 5
+CLEAR_Q3 = 6
+RATED_BEATS = 5
 FULL_QUALITY_Q3 = 40
 RATELESS_FRAMES = 3
 NO_INPUT_FRAMES = 8
@@ -34,7 +32,7 @@ def _first_supported(track: Track) -> int:
     for i, beat in reversed(list(enumerate(track.beats))):
         if beat.ms <= LONG_AGO_MS:
             break
-        earned_q3 += beat.gain_q3 - SUPPORT_Q3
+        earned_q3 += beat.gain_q3
         if earned_q3 > most_q3:
             most_q3, first = earned_q3, i
         earned_q3 -= beat.cost_q3
@@ -43,9 +41,12 @@ def _first_supported(track: Track) -> int:
 
 def _is_seen(track: Track, i: int) -> bool:
     gains_q3 = [*(beat.gain_q3 for beat in track.beats), track.ahead_q3]
-    usual_q3 = gains_q3[max(i - USUAL_BEATS, 0) : i]
-    clear = 16 * len(usual_q3) * max(gains_q3[i : i + 2]) >= FAINT_Q4 * sum(usual_q3)
-    return bool(gains_q3[i] >= UNSEEN_Q3 and clear)
+    return bool(gains_q3[i] >= UNSEEN_Q3 and max(gains_q3[i : i + 2]) >= CLEAR_Q3)
+
+
+def _gives_rate(track: Track, i: int) -> bool:
+    beat = track.beats[i]
+    return bool(i >= len(track.beats) - RATED_BEATS and beat.gain_q3 >= beat.cost_q3)
 
 
 class Events:
@@ -118,6 +119,6 @@ class Events:
             if heart is FETUS:
                 self._set_signal(Signal.TRACKING, at_ms)
             quality = clamp(self._ar.div(beat.gain_q3 * 100, FULL_QUALITY_Q3), 0, 100)
-            sure = beat.gain_q3 - beat.cost_q3 >= SURE_Q3 and at_ms > self._silent_ms
+            sure = _gives_rate(track, i) and at_ms > self._silent_ms
             own.rate.beat(at_ms, quality, sure)
             own.done_ms = beat.ms + heart.shortest_ms - 1

@@ -17,7 +17,7 @@ QRS, FIT = 2 * HALF_QRS + 1, 2 * HALF_FIT + 1
 CYCLE_MEMORY = 16
 MOST_SCALE_Q12 = 10240
 SCALE_PULL = 16
-RIDGE_Q4 = 24
+RIDGE_Q4 = 32
 SHY_Q4 = 64
 ORDERS = np.array([[0, 1, 0], [-1, 0, 1], [1, -2, 1]])
 
