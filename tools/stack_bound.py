@@ -7,7 +7,8 @@ from graphlib import TopologicalSorter
 # GCC does not report on its own library. Its deepest routine here is the 64-bit division.
 HELPER_BYTES = 128
 _POINTER = "__indirect_call"
-_CALL_HANDLERS = ("fb_emit", "fb_trace")
+_CALLS_HANDLERS = "stream/output.c:"
+"""Known by the call's place in the source, which inlining keeps."""
 
 
 def stack_bound(report: str, entries: tuple[str, ...]) -> int:
@@ -24,8 +25,8 @@ def stack_bound(report: str, entries: tuple[str, ...]) -> int:
             raise ValueError(f"{name} has a frame of variable size")
         frames[name] = int(size)
     callees = defaultdict(set)
-    for caller, callee in re.findall(r'sourcename: "(.+?)" targetname: "(.+?)"', report):
-        if callee == _POINTER and not any(name in caller for name in _CALL_HANDLERS):
+    for caller, callee, place in re.findall(r'sourcename: "(.+?)" targetname: "(.+?)"(.*)', report):
+        if callee == _POINTER and _CALLS_HANDLERS not in place:
             raise ValueError(f"{caller} calls through a pointer")
         callees[caller].add(callee)
     depths: dict[str, int] = {}
