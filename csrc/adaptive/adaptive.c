@@ -336,11 +336,10 @@ void fb_adaptive_frame(void *state, const int16_t *frame_q15, unsigned lost, con
 /* Pushes silence until the fetal track has passed the record's end. */
 void fb_adaptive_flush(void *state, const fb_output *out)
 {
-    static const int16_t silence_q15[FB_FRAME * FB_MAX_LEADS] = {0};
     const unsigned lost = (1u << ((adaptive *)state)->history.leads) - 1;
     for (int32_t frames = 1; frames <= fb_hearts[FB_FETUS].delay + 1; frames++) {
         fb_output later;
         fb_output_later(out, frames * FB_FRAME_MS, &later);
-        fb_adaptive_frame(state, silence_q15, lost, &later);
+        fb_adaptive_frame(state, NULL, lost, &later);
     }
 }

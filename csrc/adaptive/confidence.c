@@ -23,6 +23,8 @@ void fb_confidence_figures(const fb_track *leader, const fb_track *rival, const 
 {
     const int beats = (int)fb_min(leader->count, JUDGED_BEATS);
     const int32_t rr_q8 = fb_log2_q8(leader->rr_ms == 0 ? INT16_MAX : leader->rr_ms);
+    const int16_t medium_q4 = credit_q4(leader, FB_MEDIUM, -8, 16);
+    const int16_t slow_q4 = excess(rr_q8 - 2260, 256); /* slower than 128 bpm */
     int32_t costs_q3 = 0, gains_q3 = 0;
     int16_t *figure = figures_q4;
     for (int i = leader->count - beats; i < leader->count; i++) {
@@ -31,7 +33,7 @@ void fb_confidence_figures(const fb_track *leader, const fb_track *rival, const 
     }
     *figure++ = 256;
     *figure++ = credit_q4(leader, FB_BRIEF, -6, 4);
-    *figure++ = credit_q4(leader, FB_MEDIUM, -8, 16);
+    *figure++ = medium_q4;
     *figure++ = credit_q4(leader, FB_LONG, -16, 32);
     *figure++ =
         excess(256 - 8 * fb_abs(rr_q8 - fb_log2_q8(mother->rr_ms + 1)), 256); /* within 9 % */
@@ -40,10 +42,9 @@ void fb_confidence_figures(const fb_track *leader, const fb_track *rival, const 
     *figure++ = excess(4 * leader->tested, 240);
     *figure++ = (int16_t)(beats == 0 ? 256 : 8 * costs_q3 / beats);
     *figure++ = (int16_t)(beats == 0 ? 0 : 8 * gains_q3 / beats);
-    *figure++ = excess(rr_q8 - 2260, 256); /* slower than 128 bpm */
+    *figure++ = slow_q4;
     *figure++ = excess(2180 - rr_q8, 256); /* faster than 155 bpm */
-    *figure++ = (int16_t)fb_floor(
-        excess(rr_q8 - 2260, 256) * (int32_t)credit_q4(leader, FB_MEDIUM, -4, 12), 8);
+    *figure++ = (int16_t)fb_floor(slow_q4 * fb_clamp(medium_q4, -4 * 16, 12 * 16), 8);
     *figure++ = (int16_t)fb_floor(fb_log2_q8(fb_max(drought, 64)) - 6 * 256, 2);
     *figure++ = excess(2 * (200 - frames), 256);
     *figure++ = (int16_t)(256 - fb_mother_known_q8(mother));

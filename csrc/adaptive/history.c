@@ -14,9 +14,12 @@ void fb_history_init(fb_history *history, unsigned leads)
 
 void fb_history_push(const fb_scene *scene, const int16_t *frame_q15, unsigned lost)
 {
+    static const int16_t silence_q15[FB_FRAME] = {0};
     fb_history *history = scene->history;
     const int slot = history->next;
-    fb_copy(fb_rows(scene, 0), frame_q15, (size_t)(FB_FRAME * scene->leads));
+    for (int at = 0; at < FB_FRAME * scene->leads; at += FB_FRAME) {
+        fb_copy(fb_rows(scene, 0) + at, frame_q15 == NULL ? silence_q15 : frame_q15 + at, FB_FRAME);
+    }
     if (slot * FB_FRAME < FB_RUN) {
         fb_history_mirror(scene);
     }

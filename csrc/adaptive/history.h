@@ -36,6 +36,8 @@ typedef struct {
 } fb_scene;
 
 void fb_history_init(fb_history *history, unsigned leads);
+
+/* A frame of NULL is silence. */
 void fb_history_push(const fb_scene *scene, const int16_t *frame_q15, unsigned lost);
 
 /* Call after changing any row. */

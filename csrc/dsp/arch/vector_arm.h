@@ -81,10 +81,11 @@ FB_INLINE void finish(const int32_t *sums, unsigned shift, int16_t *y)
     }
 }
 
-/* Interleaved leads: the taps span whole strides, which are even, and are taken `lags` strides at
- * a time. `lags` is a constant. */
+/* Interleaved leads: the taps span whole strides, which are even, and are taken LAGS strides at a
+ * time. */
+#define LAGS 5
 FB_INLINE void whole_strides(const int16_t *x, size_t stride, const int16_t *taps, size_t n_taps,
-                             size_t lags, unsigned shift, int16_t *y, const int16_t *end)
+                             unsigned shift, int16_t *y, const int16_t *end)
 {
     for (; y != end; x += stride * BLOCK, y += BLOCK) {
         const int16_t *at = x, *tap = taps;
@@ -93,10 +94,10 @@ FB_INLINE void whole_strides(const int16_t *x, size_t stride, const int16_t *tap
         do {
             for (const int16_t *next = tap + stride; tap != next; at += 2, tap += 2) {
                 __asm__("" : "+r"(at), "+r"(tap));
-                slide(sums, at, stride, tap, lags, 1);
+                slide(sums, at, stride, tap, LAGS, 1);
             }
-            at += (lags - 1) * stride;
-            tap += (lags - 1) * stride;
+            at += (LAGS - 1) * stride;
+            tap += (LAGS - 1) * stride;
         } while (tap != taps + n_taps);
         finish(sums, shift, y);
     }
@@ -142,18 +143,16 @@ FB_INLINE void any_stride(const int16_t *x, size_t stride, const int16_t *taps, 
     }
 }
 
-/* It stands apart, so that decimation does not pay for its set-up. The first three shapes are the
- * matched filters': the fetus's on four and eight leads, and the mother's on four. */
+/* It stands apart, so that decimation does not pay for its set-up. The first two shapes are the
+ * fetal matched filter's, on four and eight leads. */
 FB_APART void correlate_any(const int16_t *x, size_t stride, const int16_t *taps, size_t n_taps,
                             unsigned shift, int16_t *y, size_t count)
 {
     size_t whole = count - count % BLOCK;
     if (stride == 4 && n_taps == 40) {
-        whole_strides(x, 4, taps, 40, 5, shift, y, y + whole);
+        whole_strides(x, 4, taps, 40, shift, y, y + whole);
     } else if (stride == 8 && n_taps == 80) {
-        whole_strides(x, 8, taps, 80, 5, shift, y, y + whole);
-    } else if (stride == 12 && n_taps == 96) {
-        whole_strides(x, 12, taps, 96, 4, shift, y, y + whole);
+        whole_strides(x, 8, taps, 80, shift, y, y + whole);
     } else {
         any_stride(x, stride, taps, n_taps, shift, y, y + whole);
     }
