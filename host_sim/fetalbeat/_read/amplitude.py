@@ -19,6 +19,7 @@ MOST_LEVEL_UV = 2.1e6
 
 _UNITS = {"µV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
 _SECONDS_JUDGED = 60
+_LEVELS_JUDGED = 1000
 _SECONDS_AWAITED = 10
 
 
@@ -41,7 +42,8 @@ def size_problem(signal_uv: Block, fs: float, scale: float, option: str = "--uni
 
     `scale` is the µV per unit by which the samples were read, and `option` how to name another.
     """
-    levels = np.abs(signal_uv[np.isfinite(signal_uv)])
+    levels = signal_uv[:: 1 + len(signal_uv) // _LEVELS_JUDGED]
+    levels = np.abs(levels[np.isfinite(levels)])
     if levels.size and (level := float(np.median(levels))) > MOST_LEVEL_UV:
         return _problem(_spans(signal_uv, fs), scale, option) or (
             f"the signal's offset of {_voltage(level)} is too large for the detector's range of "
@@ -61,7 +63,9 @@ class BlockScaler:
         self._rest = np.empty((0, leads))
         self._spans: list[Block] = []
 
-    def microvolts(self, block: ArrayLike) -> Block:
+    def microvolts(self, block: ArrayLike) -> ArrayLike:
+        if self._scale == 1 and self._judged:
+            return block
         values = as_microvolts(block)
         if self._scale != 1:
             with np.errstate(over="ignore"):
@@ -94,7 +98,7 @@ def _spans(signal: Block, fs: float) -> Block:
     second = int(fs)
     count = max(1, len(signal) // second) if len(signal) else 0
     starts = range(0, count * second, second * max(1, count // _SECONDS_JUDGED))
-    parts = (signal[start : start + second] for start in starts)
+    parts = (np.asfortranarray(signal[start : start + second]) for start in starts)
     with np.errstate(over="ignore", invalid="ignore"):
         spans = [np.fmax.reduce(part) - np.fmin.reduce(part) for part in parts]
     return np.reshape(spans, (-1, signal.shape[1]))

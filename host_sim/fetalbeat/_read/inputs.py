@@ -124,10 +124,11 @@ def _from_array(
     chosen = range(width) if leads is None or leads == "all" else choice.named(channels, leads)
 
     second = int(fs)
-    starts = range(0, samples, second * max(1, samples // second // _SECONDS_SAMPLED))
-    rows = np.add.outer(starts, range(second)).astype(np.intp).ravel()
-    sample = _scaled(columns[rows[rows < samples]], chosen, scale)
-    if problem := size_problem(sample, fs, scale, "units="):
+    sample = columns
+    if (every := samples // second // _SECONDS_SAMPLED) > 1:
+        rows = np.add.outer(range(0, samples, second * every), range(second)).ravel()
+        sample = columns[rows[rows < samples]]
+    if problem := size_problem(_scaled(sample, chosen, scale), fs, scale, "units="):
         warnings.warn(problem, FetalbeatWarning, stacklevel=1)
     return Input(
         "signal",
@@ -146,7 +147,13 @@ def _blocks(columns: NDArray[Any], chosen: Sequence[int], scale: float) -> Itera
 
 
 def _scaled(columns: NDArray[Any], chosen: Sequence[int], scale: float) -> Block:
-    block = as_microvolts(columns if chosen == range(columns.shape[1]) else columns[:, chosen])
+    part = columns if chosen == range(columns.shape[1]) else columns[:, chosen]
+    plain = type(part) is np.ndarray and part.dtype == np.float64 and part.flags.c_contiguous
+    if plain and scale == 1 and not np.isinf(part).any():
+        block = part.view()
+        block.flags.writeable = False
+        return block
+    block = as_microvolts(part)
     if scale != 1:
         with np.errstate(over="ignore"):
             block *= scale

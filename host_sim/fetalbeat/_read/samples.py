@@ -11,6 +11,7 @@ from .._errors import FetalbeatError
 MIN_FS = 125
 MAX_FS = 8000
 _MAX_NV = 2**31 - 1
+_CACHED_VALUES = 2**15
 
 
 def checked_rate(fs: object) -> float:
@@ -45,14 +46,21 @@ def as_microvolts(signal: ArrayLike) -> NDArray[np.float64]:
     columns = as_columns(signal)
     with np.errstate(over="ignore", invalid="ignore"):
         values = np.array(columns, np.float64, order="C")
-    values[~np.isfinite(values) | np.ma.getmask(columns)] = np.nan
+    np.copyto(values, np.nan, where=np.isinf(values))
+    if np.ma.is_masked(columns):
+        values[np.ma.getmaskarray(columns)] = np.nan
     return values
 
 
 def as_nanovolts(signal: ArrayLike) -> NDArray[np.int32]:
     """µV rounded to the core's nV, clipped to its ±2.1 V, with MISSING for NaN."""
-    values = as_microvolts(signal)
-    np.clip(values, -_MAX_NV / 1000, _MAX_NV / 1000, out=values)
-    values *= 1000
-    values[np.isnan(values)] = MISSING
-    return np.rint(values, out=values).astype(np.int32)
+    columns = as_columns(signal)
+    samples_nv = np.empty(columns.shape, np.int32)
+    step = 1 + _CACHED_VALUES // max(columns.shape[1], 1)
+    for start in range(0, len(columns), step):
+        values = as_microvolts(columns[start : start + step])
+        np.clip(values, -_MAX_NV / 1000, _MAX_NV / 1000, out=values)
+        values *= 1000
+        np.copyto(values, MISSING, where=np.isnan(values))
+        samples_nv[start : start + step] = np.rint(values, out=values)
+    return samples_nv
