@@ -20,6 +20,7 @@ import numpy as np
 from evaluation import cases, command, rates, recordings
 from evaluation.live import Detector, Run
 from evaluation.recordings import Labelled
+from fetalbeat import analyze
 from fetalbeat._analyse.scoring import event4, event5, match
 from fetalbeat._analyse.wideband import bridge_gaps
 from fetalbeat._detect.lead_reduction import most_abdominal
@@ -236,14 +237,14 @@ def slower_rates(bench: Bench) -> Iterator[Figure]:
 def unlabelled(bench: Bench) -> Iterator[Figure]:
     """Records without fetal labels, read as the command reads them."""
 
-    def intervals(path: Path) -> tuple[Floats, float]:
+    def followed(path: Path) -> float:
         record = open_record(path, most_abdominal=most_abdominal(bench.detector.method)).load()
         run = bench.detector.run(record.signal, record.fs, live=False)
-        return np.diff(run.fetal.time), run.seconds
+        rr = np.diff(run.fetal.time)
+        return float(100 * rr[rr < 1].sum() / run.seconds)
 
-    def followed(path: Path) -> float:
-        rr, seconds = intervals(path)
-        return float(100 * rr[rr < 1].sum() / seconds)
+    def fetal_bpm(path: Path) -> float | None:
+        return analyze(path, method=bench.detector.method, engine=bench.detector.engine).fetal_bpm
 
     shares = {path.stem: followed(path) for path in find_records(bench.data / "set-b")}
     yield _mean(f"time followed, {len(shares)} set B records, %", shares)
@@ -251,10 +252,10 @@ def unlabelled(bench: Bench) -> Iterator[Figure]:
         yield Figure(f"time followed, {path.stem}, %", followed(path))
     with (bench.data / "ninfea-doppler/rates.txt").open(encoding="utf-8") as file:
         doppler = {row["record"]: float(row["doppler_bpm"]) for row in csv.DictReader(file)}
-    found = {name: intervals(bench.data / "ninfea-doppler" / name)[0] for name in doppler}
-    bpm = {name: 60 / float(np.median(rr)) for name, rr in found.items() if len(rr)}
+    found = {name: fetal_bpm(bench.data / "ninfea-doppler" / name) for name in doppler}
+    bpm = {name: rate for name, rate in found.items() if rate is not None}
     near = sum(abs(rate / doppler[name] - 1) < 0.05 for name, rate in bpm.items())
-    note = f"{len(bpm) - near} wrong, {len(doppler) - len(bpm)} without a beat"
+    note = f"{len(bpm) - near} wrong, {len(doppler) - len(bpm)} without a rate"
     yield Figure(f"NInFEA records within 5 % of Doppler, of {len(doppler)}", near, note=note)
 
 
