@@ -173,9 +173,7 @@ static int step_track(const parts *p, int heart)
 static void rank(const parts *p, int heart)
 {
     adaptive *a = p->a;
-    fb_tracker_rank(&a->trackers[heart], &p->tracks);
-    if (a->trackers[heart].changed) {
-        a->trackers[heart].changed = 0;
+    if (fb_tracker_rank(&a->trackers[heart], &p->tracks)) {
         fb_events_break(&a->events, heart, p->scene.out);
         if (heart == FB_MOTHER) {
             a->restarting = a->history.leads;

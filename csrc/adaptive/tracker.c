@@ -66,21 +66,22 @@ int fb_tracker_is_weak(const fb_tracker *tracker, const fb_tracks *tracks)
            fb_credit_q8(leader, FB_MEDIUM) < 16 * (int32_t)fb_hearts[leader->heart].strong_q4;
 }
 
-void fb_tracker_rank(fb_tracker *tracker, const fb_tracks *tracks)
+int fb_tracker_rank(fb_tracker *tracker, const fb_tracks *tracks)
 {
     const fb_track *leader = fb_track_at(tracks, tracker->leader);
     fb_track *rival = fb_track_at(tracks, tracker->rival);
     int same;
     if (rival->behind == 0) {
-        return;
+        return 0;
     }
     same = leader->behind != 0 && fb_same_beats(rival, leader);
     if (!fb_tracker_is_weak(tracker, tracks)) { /* so of twins, the first is kept */
         rival->behind = 0;
     } else if (strength_q8(rival) > strength_q8(leader) + OVERTAKE_Q8) {
         tracker->rival = (uint8_t)exchange(&tracker->leader, tracker->rival);
-        tracker->changed |= !same;
+        return !same;
     } else if (same) {
         rival->behind = 0;
     }
+    return 0;
 }

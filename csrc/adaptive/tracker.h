@@ -18,7 +18,6 @@ typedef struct {
 /* Its tracks are numbers among those. */
 typedef struct {
     uint8_t leader, rival;
-    uint8_t changed;  /* set when the leader has other beats than before; the user clears it */
     uint8_t searches; /* counts on */
     uint8_t rest;     /* frames until it may ask for another search */
 } fb_tracker;
@@ -32,8 +31,8 @@ static inline fb_track *fb_track_at(const fb_tracks *tracks, unsigned number)
  */
 unsigned fb_tracker_challenge(fb_tracker *tracker, const fb_tracks *tracks, unsigned number);
 
-/* Lets the rival overtake, or drops it. */
-void fb_tracker_rank(fb_tracker *tracker, const fb_tracks *tracks);
+/* Lets the rival overtake, or drops it. Returns whether the leader now has other beats. */
+int fb_tracker_rank(fb_tracker *tracker, const fb_tracks *tracks);
 
 int fb_tracker_is_weak(const fb_tracker *tracker, const fb_tracks *tracks);
 

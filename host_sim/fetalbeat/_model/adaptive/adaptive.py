@@ -93,9 +93,7 @@ class Adaptive:
         return 0
 
     def _rank(self, tracker: Tracker) -> None:
-        tracker.rank()
-        if tracker.changed:
-            tracker.changed = False
+        if tracker.rank():
             self._events.break_off(tracker.whitening.heart)
             if tracker is self._mother:
                 self._restarting = self._history.leads

@@ -25,7 +25,7 @@ REFIT_STEPS = 6
 
 
 def _seed_values(y: Array) -> Array:
-    return np.minimum(np.maximum(y, -SEED_LIMIT - 1), SEED_LIMIT)
+    return np.asarray(clamp(y, -SEED_LIMIT - 1, SEED_LIMIT))
 
 
 class Search:

@@ -19,7 +19,7 @@ class Tracker:
     def __init__(self, whitening: Whitening, rest: int) -> None:
         self._ar, self.whitening = whitening.history.ar, whitening
         self.leader, self.rival = Track(whitening), Track(whitening)
-        self.changed, self.searches, self.rest = False, 0, rest
+        self.searches, self.rest = 0, rest
 
     def challenge(self, new: Track) -> Track:
         """Return the track that is left over."""
@@ -41,18 +41,20 @@ class Tracker:
         leader = self.leader
         return not leader.behind or bool(leader.credit_q8(MEDIUM) < 16 * leader.heart.strong_q4)
 
-    def rank(self) -> None:
+    def rank(self) -> bool:
+        """Return whether the leader now has other beats than before."""
         leader, rival = self.leader, self.rival
         if not rival.behind:
-            return
+            return False
         same = bool(leader.behind) and rival.same_beats(leader)
         if not self.is_weak():
             rival.behind = 0
         elif self._strength_q8(rival) > self._strength_q8(leader) + OVERTAKE_Q8:
             self.leader, self.rival = rival, leader
-            self.changed |= not same
+            return not same
         elif same:
             rival.behind = 0
+        return False
 
     def _strength_q8(self, track: Track) -> Value:
         ar, evidence_q8 = self._ar, track.evidence_q8

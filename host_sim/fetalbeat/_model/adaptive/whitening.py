@@ -34,7 +34,7 @@ def band_signal(history: History, heart: Heart, age: int) -> Array:
 
 
 def _limited(x: Value, most: int) -> Value:
-    return most if x > most else -most if x < -most else x
+    return clamp(x, -most, most)
 
 
 def _inverted_row(
